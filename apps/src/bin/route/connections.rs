@@ -21,12 +21,12 @@ use crate::http::Api;
 /// The most bytes in a request's line and headers.
 const LARGEST_REQUEST: usize = 16 << 10;
 /// The time that a client has to read an answer and to send its next request in full.
-const PATIENCE: Duration = Duration::from_secs(30);
-const SWEEP: Duration = Duration::from_secs(1);
+const CLIENT_TIMEOUT: Duration = Duration::from_secs(30);
+const TIMEOUT_CHECK: Duration = Duration::from_secs(1);
 /// How long a refused client's further bytes are read, lest a reset destroy the refusal.
 const LINGER: Duration = Duration::from_secs(1);
 /// The time for the last answers to go out.
-const FAREWELL: Duration = Duration::from_millis(100);
+const SHUTDOWN_GRACE: Duration = Duration::from_millis(100);
 
 /// The HTTP thread, which ends when this is dropped.
 pub struct Server(Option<(oneshot::Sender<()>, JoinHandle<()>)>);
@@ -41,7 +41,7 @@ impl Server {
             let accepting = task::spawn_local(accept(listener, api, limit));
             let _ = stopped.await;
             accepting.abort();
-            sleep(FAREWELL).await;
+            sleep(SHUTDOWN_GRACE).await;
         };
         let run = move || LocalSet::new().block_on(&runtime, serve);
         Ok(Self(Some((stop, std::thread::Builder::new().name("http".into()).spawn(run)?))))
@@ -68,9 +68,9 @@ struct Connection {
 async fn accept(listener: TcpListener, api: Api, limit: usize) {
     let (api, mut open) = (Rc::new(api), Vec::<Connection>::new());
     loop {
-        let accepted = timeout(SWEEP, listener.accept()).await;
+        let accepted = timeout(TIMEOUT_CHECK, listener.accept()).await;
         open.retain(|connection| !connection.task.is_finished());
-        let overdue = Instant::now().checked_sub(PATIENCE);
+        let overdue = Instant::now().checked_sub(CLIENT_TIMEOUT);
         let is_overdue =
             |c: &mut Connection| c.turn.get().is_some_and(|since| Some(since) < overdue);
         open.extract_if(.., is_overdue).for_each(|connection| connection.task.abort());
@@ -80,7 +80,7 @@ async fn accept(listener: TcpListener, api: Api, limit: usize) {
                     close_slowest(&mut open);
                 }
                 let turn = Rc::new(Cell::new(Some(Instant::now())));
-                let task = task::spawn_local(converse(stream, api.clone(), turn.clone()));
+                let task = task::spawn_local(serve_client(stream, api.clone(), turn.clone()));
                 open.push(Connection { task, turn });
             }
             Ok(Err(cause)) if cause.kind() == io::ErrorKind::ConnectionAborted => {}
@@ -103,7 +103,7 @@ fn close_slowest(open: &mut Vec<Connection>) {
 }
 
 /// Any failure is the client's, and ends this connection alone.
-async fn converse(mut stream: TcpStream, api: Rc<Api>, turn: Turn) {
+async fn serve_client(mut stream: TcpStream, api: Rc<Api>, turn: Turn) {
     let _ = stream.set_nodelay(true);
     let respond = service_fn(|request| async {
         turn.set(None);

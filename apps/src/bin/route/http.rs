@@ -9,23 +9,23 @@ use roundwise::{Name, Weight};
 use serde_json::{Value, json};
 use tokio::sync::oneshot;
 
-use crate::desk::{Answer, Query};
+use crate::answer::{Answer, Query};
 
 /// A query that waits for the ranks.
-pub struct Ticket {
+pub struct PendingQuery {
     pub query: Query,
     pub reply: oneshot::Sender<Answer>,
 }
 
 pub struct Api {
-    queue: SyncSender<Ticket>,
+    queue: SyncSender<PendingQuery>,
     health: Value,
 }
 
 type Refusal = (StatusCode, String);
 
 impl Api {
-    pub fn new(queue: SyncSender<Ticket>, health: Value) -> Self {
+    pub fn new(queue: SyncSender<PendingQuery>, health: Value) -> Self {
         Self { queue, health }
     }
 
@@ -66,7 +66,7 @@ impl Api {
     async fn route(&self, parameters: &str) -> Result<Value, Refusal> {
         let query = [parameter(parameters, "from")?, parameter(parameters, "to")?];
         let (reply, answer) = oneshot::channel();
-        if let Err(TrySendError::Full(_)) = self.queue.try_send(Ticket { query, reply }) {
+        if let Err(TrySendError::Full(_)) = self.queue.try_send(PendingQuery { query, reply }) {
             return Err((StatusCode::SERVICE_UNAVAILABLE, "too many queries are waiting".into()));
         }
         match answer.await {

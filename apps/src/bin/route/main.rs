@@ -1,7 +1,7 @@
 //! The `route` executable.
 
+mod answer;
 mod connections;
-mod desk;
 mod http;
 mod queries;
 mod service;
@@ -10,7 +10,7 @@ use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use desk::Desk;
+use answer::Answerer;
 use roundwise::WeightUse;
 
 /// Shortest paths from here to there: many queries on one load of the graph.
@@ -43,10 +43,10 @@ fn main() -> ExitCode {
             options.listen.map(service::bind).transpose()?;
         }
         let graph = job.load(WeightUse::NonNegative)?;
-        let mut desk = Desk::open(job, &graph)?;
+        let mut answerer = Answerer::new(job, &graph)?;
         match (&options.queries, options.listen) {
-            (Some(path), _) => queries::answer_all(job, &mut desk, path),
-            (_, Some(address)) => service::serve(job, &mut desk, address, options.queue.into()),
+            (Some(path), _) => queries::answer_all(job, &mut answerer, path),
+            (_, Some(address)) => service::serve(job, &mut answerer, address, options.queue.into()),
             (None, None) => unreachable!("the command line requires one of the two"),
         }
     })

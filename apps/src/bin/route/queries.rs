@@ -5,7 +5,7 @@ use std::path::Path;
 
 use roundwise::{Error, Job, Line, Lines, Name, Result, Table, Weight};
 
-use crate::desk::{Answer, Desk, Query};
+use crate::answer::{Answer, Answerer, Query};
 
 /// Fails if there is no such file. A pipe is not opened, which would wait for its writer.
 pub fn check(path: &Path) -> Result<()> {
@@ -16,7 +16,7 @@ fn is_stream(path: &Path) -> bool {
     path == Path::new("-") || fs::metadata(path).is_ok_and(|file| !file.is_file() && !file.is_dir())
 }
 
-pub fn answer_all(job: &Job, desk: &mut Desk, path: &Path) -> Result<()> {
+pub fn answer_all(job: &Job, answerer: &mut Answerer, path: &Path) -> Result<()> {
     let host = job.host();
     let columns = ["source", "target", "distance", "path"];
     let mut table = Table::create(host, job.output_path(), &columns)?;
@@ -24,11 +24,11 @@ pub fn answer_all(job: &Job, desk: &mut Desk, path: &Path) -> Result<()> {
     let latencies = if host.broadcast(Some(is_stream(path))) {
         // No rows, but the header goes out, and tells the asker that the graph has loaded.
         table.write_sorted::<()>(host, &[], |_, _| ())?;
-        let latencies = answer_lines(job, desk, path, &mut table)?;
+        let latencies = answer_lines(job, answerer, path, &mut table)?;
         job.stat("compute_seconds", latencies.iter().sum::<f64>());
         latencies
     } else {
-        job.compute(|| answer_lines(job, desk, path, &mut table))?
+        job.compute(|| answer_lines(job, answerer, path, &mut table))?
     };
     table.finish(host)?;
     job.stat("queries", latencies.len());
@@ -38,7 +38,12 @@ pub fn answer_all(job: &Job, desk: &mut Desk, path: &Path) -> Result<()> {
 }
 
 /// Returns the seconds that each answer took.
-fn answer_lines(job: &Job, desk: &mut Desk, path: &Path, table: &mut Table) -> Result<Vec<f64>> {
+fn answer_lines(
+    job: &Job,
+    answerer: &mut Answerer,
+    path: &Path,
+    table: &mut Table,
+) -> Result<Vec<f64>> {
     let host = job.host();
     let mut lines = (host.rank() == 0).then(|| Lines::open(path)).transpose()?;
     let label = lines.as_ref().map_or(path, Lines::path).to_owned();
@@ -47,13 +52,13 @@ fn answer_lines(job: &Job, desk: &mut Desk, path: &Path, table: &mut Table) -> R
         let may_be_header = std::mem::take(&mut is_first);
         let refusal = match line.and_then(|line| Ok((query_in(&line, &label)?, line))) {
             Err(error) => error,
-            Ok((query, line)) => match desk.answer(&query)? {
+            Ok((query, line)) => match answerer.answer(&query)? {
                 Answer::Unknown(_) if may_be_header && line.is_header() => continue,
                 Answer::Unknown(cause) | Answer::Failed(cause) => {
                     Error::at_line(&label, line.number, cause)
                 }
                 answer => {
-                    latencies.push(desk.latency.as_secs_f64());
+                    latencies.push(answerer.latency.as_secs_f64());
                     job.emit(|| write(table, &query, &answer))?;
                     continue;
                 }

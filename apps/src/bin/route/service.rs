@@ -11,13 +11,13 @@ use roundwise::{Error, Job, Result};
 use serde_json::json;
 use signal_hook::consts::{SIGINT, SIGTERM};
 
+use crate::answer::{Answer, Answerer};
 use crate::connections::Server;
-use crate::desk::{Answer, Desk};
-use crate::http::{Api, Ticket};
+use crate::http::{Api, PendingQuery};
 
 /// How often an idle rank 0 looks for a signal, and how often it asks the other ranks for theirs.
-const GLANCE: Duration = Duration::from_millis(50);
-const ROLL_CALL: Duration = Duration::from_secs(2);
+const SIGNAL_CHECK: Duration = Duration::from_millis(50);
+const SIGNAL_EXCHANGE: Duration = Duration::from_secs(2);
 /// Connections beyond those that may be waiting for an answer.
 const SPARE_CONNECTIONS: usize = 512;
 
@@ -33,26 +33,27 @@ pub fn bind(address: SocketAddr) -> Result<TcpListener> {
         .map_err(|cause| Error::new(format!("cannot listen on {address}: {cause}")))
 }
 
-pub fn serve(job: &Job, desk: &mut Desk, address: SocketAddr, queue: usize) -> Result<()> {
+pub fn serve(job: &Job, answerer: &mut Answerer, address: SocketAddr, queue: usize) -> Result<()> {
     let (host, signalled) = (job.host(), Arc::new(AtomicBool::new(false)));
     for signal in [SIGTERM, SIGINT] {
         signal_hook::flag::register(signal, signalled.clone()).map_err(Error::new)?;
     }
     host.barrier();
-    let front = (host.rank() == 0).then(|| Front::open(job, desk, address, queue)).transpose()?;
+    let frontend =
+        (host.rank() == 0).then(|| Frontend::open(job, answerer, address, queue)).transpose()?;
     let (mut queries, mut busy) = (0u64, Duration::ZERO);
     loop {
-        let ticket = front.as_ref().map_or(Ok(None), |front| front.next(&signalled))?;
-        let here = (signalled.load(Relaxed), ticket.as_ref().map(|ticket| ticket.query.clone()));
+        let pending = frontend.as_ref().map_or(Ok(None), |frontend| frontend.next(&signalled))?;
+        let here = (signalled.load(Relaxed), pending.as_ref().map(|pending| pending.query.clone()));
         match host.all_reduce(here, |left, right| (left.0 || right.0, left.1.or(right.1))) {
             (true, _) => break,
             (false, None) => {}
             (false, Some(query)) => {
-                let answer = desk.answer(&query)?;
+                let answer = answerer.answer(&query)?;
                 if matches!(answer, Answer::Route(..) | Answer::Unreachable) {
-                    (queries, busy) = (queries + 1, busy + desk.latency);
+                    (queries, busy) = (queries + 1, busy + answerer.latency);
                 }
-                ticket.map(|ticket| ticket.reply.send(answer));
+                pending.map(|pending| pending.reply.send(answer));
             }
         }
     }
@@ -63,14 +64,14 @@ pub fn serve(job: &Job, desk: &mut Desk, address: SocketAddr, queue: usize) -> R
 }
 
 /// Rank 0's side of the service. The queue is dropped first, which turns away all who wait in it.
-struct Front {
-    tickets: Receiver<Ticket>,
+struct Frontend {
+    queue: Receiver<PendingQuery>,
     _server: Server,
 }
 
-impl Front {
-    fn open(job: &Job, desk: &Desk, address: SocketAddr, queue: usize) -> Result<Self> {
-        let (graph, listener) = (desk.graph, bind(address)?);
+impl Frontend {
+    fn open(job: &Job, answerer: &Answerer, address: SocketAddr, queue: usize) -> Result<Self> {
+        let (graph, listener) = (answerer.graph, bind(address)?);
         let address = listener.local_addr().map_err(Error::new)?;
         let health = json!({
             "vertices": graph.summary().vertices,
@@ -78,21 +79,22 @@ impl Front {
             "directed": graph.is_directed(),
             "ranks": job.host().ranks(),
         });
-        let (sender, tickets) = mpsc::sync_channel(queue);
+        let (sender, receiver) = mpsc::sync_channel(queue);
         let server = Server::start(listener, Api::new(sender, health), queue + SPARE_CONNECTIONS)
             .map_err(|cause| Error::new(format!("cannot serve on {address}: {cause}")))?;
         job.note(format_args!("anyone who can reach {address} may ask; Ctrl-C ends the service"));
         // The service is of use even if no one reads this.
         let _ = writeln!(std::io::stdout(), "listening on http://{address}");
-        Ok(Self { tickets, _server: server })
+        Ok(Self { queue: receiver, _server: server })
     }
 
-    /// The next query whose client is still there. `None` after a signal, or for a roll call.
-    fn next(&self, signalled: &AtomicBool) -> Result<Option<Ticket>> {
+    /// The next query whose client is still there. `None` after a signal, or when it is time to ask the
+    /// other ranks for theirs.
+    fn next(&self, signalled: &AtomicBool) -> Result<Option<PendingQuery>> {
         let started = Instant::now();
-        while !signalled.load(Relaxed) && started.elapsed() < ROLL_CALL {
-            match self.tickets.recv_timeout(GLANCE) {
-                Ok(ticket) if !ticket.reply.is_closed() => return Ok(Some(ticket)),
+        while !signalled.load(Relaxed) && started.elapsed() < SIGNAL_EXCHANGE {
+            match self.queue.recv_timeout(SIGNAL_CHECK) {
+                Ok(pending) if !pending.reply.is_closed() => return Ok(Some(pending)),
                 Ok(_) | Err(RecvTimeoutError::Timeout) => {}
                 Err(RecvTimeoutError::Disconnected) => {
                     return Err(Error::new("the HTTP server has stopped"));

@@ -1,12 +1,19 @@
 //! `roundwise scale`: runs an experiment and reports on it.
+//!
+//! This crate serves the `roundwise` executable of `roundwise-apps`, and has no stable API. It only
+//! starts other programs and reads their results, so the workspace builds it without optimisation.
+
+#![forbid(unsafe_code)]
 
 mod answer;
+mod configuration;
 mod experiment;
+mod json;
 mod machine;
 mod metric;
 mod placeholders;
-mod plan;
 mod process;
+mod projection;
 mod report;
 mod runner;
 mod stats;
@@ -18,11 +25,11 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use roundwise::{Error, Result};
+use roundwise_tool::output;
 
-use crate::output;
+use configuration::{Configuration, Planner};
 use experiment::{Experiment, Launcher, Value};
 use machine::Machine;
-use plan::{Configuration, Planner};
 use process::Supervisor;
 use runner::{Run, Runner};
 use store::Store;
@@ -143,11 +150,4 @@ fn print_commands(runs: &[Run], store: &Store) -> Result<()> {
     let mut commands =
         inputs.map(|input| input.command.clone()).chain(pending.map(|run| run.command(store)));
     output::write(None, |out| commands.try_for_each(|command| writeln!(out, "{command}")))
-}
-
-/// A name made safe for a file.
-fn slug(name: &str) -> String {
-    let words =
-        name.split(|letter: char| !letter.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
-    words.collect::<Vec<_>>().join("-").to_lowercase().chars().take(120).collect()
 }

@@ -4,13 +4,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::Path;
 
-use clap::{Parser, ValueEnum};
+use clap::{Args, Command, FromArgMatches, ValueEnum};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use roundwise::{Name, ReadOptions, Result, WeightUse};
 
-use super::{Target, convert};
-use crate::Command;
+use super::{Options, Target, convert};
 use crate::whole::Whole;
 
 /// Each direction of each edge, with its weight as text.
@@ -24,12 +23,9 @@ fn run(directory: &Path, line: &str) -> Result<Vec<String>> {
             directory.join(word).into_os_string()
         }
     };
-    let words =
-        ["roundwise", "convert", "--quiet"].into_iter().chain(line.split_whitespace()).map(word);
-    let Ok(Command::Convert(options)) = Command::try_parse_from(words) else {
-        panic!("cannot parse {line}")
-    };
-    convert(&options)
+    let words = ["convert", "--quiet"].into_iter().chain(line.split_whitespace()).map(word);
+    let matches = Options::augment_args(Command::new("convert")).try_get_matches_from(words);
+    convert(&Options::from_arg_matches(&matches.unwrap()).unwrap())
 }
 
 fn read(path: &Path, options: &ReadOptions) -> (Whole, Arcs) {

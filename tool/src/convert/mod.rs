@@ -5,7 +5,7 @@ mod losses;
 mod target;
 #[cfg(test)]
 mod tests;
-pub mod text;
+pub(crate) mod text;
 
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -17,8 +17,8 @@ use crate::numbers::grouped;
 use crate::output::{self, Destination};
 use crate::random::WeightRange;
 use crate::whole::{GraphFile, Whole};
-pub use losses::check_fit;
-pub use target::Target;
+pub(crate) use losses::check_fit;
+pub(crate) use target::Target;
 
 /// Writes a graph in another format, and says what that loses
 #[derive(Args)]
@@ -59,7 +59,7 @@ pub struct Options {
 }
 
 pub fn run(options: &Options) -> Result<()> {
-    convert(options).map(|warnings| warnings.iter().for_each(|warning| crate::warn(warning)))
+    convert(options).map(|warnings| warnings.iter().for_each(|warning| output::warn(warning)))
 }
 
 /// Returns a warning for each thing that was lost.
@@ -113,7 +113,7 @@ fn convert(options: &Options) -> Result<Vec<String>> {
 }
 
 /// The vertices must be numbered from [`Target::first_number`], where there is one.
-pub fn write(graph: &Whole, target: Target, out: &mut dyn Write) -> io::Result<()> {
+pub(crate) fn write(graph: &Whole, target: Target, out: &mut dyn Write) -> io::Result<()> {
     match target {
         Target::EdgeList => text::edge_list(graph, out),
         Target::Plain => text::plain(graph, out),

@@ -2,8 +2,8 @@
 
 use serde::Deserialize;
 
-use super::experiment::Network;
-use super::store::Record;
+use crate::projection::Network;
+use crate::store::Record;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]

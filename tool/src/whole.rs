@@ -6,6 +6,7 @@ use clap::Args;
 use rand::seq::SliceRandom;
 use roundwise::{FileInfo, Graph, Name, Partition, Proxy, ReadOptions, Result, Weight, WeightUse};
 
+use crate::output;
 use crate::random::{self, WeightRange};
 
 /// A graph file on the command line.
@@ -21,7 +22,7 @@ impl GraphFile {
     /// Reads the graph, and passes on the reader's warnings.
     pub fn read(&self, weights: WeightUse) -> Result<(Whole, FileInfo)> {
         let (graph, info) = Whole::read(&self.graph, &self.options, weights)?;
-        info.warnings.iter().for_each(|warning| crate::warn(warning));
+        info.warnings.iter().for_each(|warning| output::warn(warning));
         Ok((graph, info))
     }
 }

@@ -44,7 +44,7 @@ pub fn run(options: &Options) -> Result<()> {
         let (graph, info) =
             Graph::read(host, path, reading, WeightUse::NonNegative, &Partition::Auto)?;
         output::check(outputs, &info.side_files)?;
-        info.warnings.iter().for_each(|warning| crate::warn(warning));
+        info.warnings.iter().for_each(|warning| output::warn(warning));
         match graph.summary().weights {
             weights if weights.fits::<u32>() => solve::<u32>(host, &graph, options),
             weights if weights.fits::<u64>() => solve::<u64>(host, &graph, options),

@@ -1,12 +1,13 @@
 //! Gathers runs into the series of a figure. Plots, tables and findings all read these.
 
-use crate::numbers::median;
-use crate::scale::experiment::{Experiment, Launcher, Study};
-use crate::scale::metric::{Metric, Quantity, Unit};
-use crate::scale::plan::Configuration;
-use crate::scale::runner::Run;
-use crate::scale::stats::Stats;
-use crate::scale::store::Record;
+use roundwise_tool::numbers::median;
+
+use crate::configuration::Configuration;
+use crate::experiment::{Experiment, Launcher, Study};
+use crate::metric::{Metric, Quantity, Unit};
+use crate::runner::Run;
+use crate::stats::Stats;
+use crate::store::Record;
 
 /// The repeats of one configuration.
 #[derive(Clone, Copy)]

@@ -4,10 +4,10 @@ use std::collections::BTreeSet;
 use std::io::{self, Write};
 
 use super::figure::is_oversubscribed;
-use crate::scale::experiment::Experiment;
-use crate::scale::metric::Metric;
-use crate::scale::runner::Run;
-use crate::scale::stats::Stats;
+use crate::experiment::Experiment;
+use crate::metric::Metric;
+use crate::runner::Run;
+use crate::stats::Stats;
 
 type Column = (&'static str, fn(&Stats) -> Option<f64>);
 

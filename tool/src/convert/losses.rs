@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use roundwise::{Error, Name, Result};
 
-use super::Target;
+use super::target::Target;
 use crate::numbers::grouped;
 use crate::whole::Whole;
 

@@ -11,15 +11,14 @@ use std::collections::HashSet;
 use std::path::PathBuf;
 
 use roundwise::{Error, Result};
+use roundwise_tool::numbers::rounded;
+use roundwise_tool::output;
 
-use super::experiment::{Experiment, Launcher, Published, Study};
-use super::machine::Machine;
-use super::metric::Metric;
-use super::runner::Run;
-use super::slug;
-use super::store::Store;
-use crate::numbers::rounded;
-use crate::output;
+use crate::experiment::{Experiment, Launcher, Published, Study};
+use crate::machine::Machine;
+use crate::metric::Metric;
+use crate::runner::Run;
+use crate::store::{Store, slug};
 use figure::{Figure, Panel, Role, grouped};
 use html::Html;
 

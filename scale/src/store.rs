@@ -4,11 +4,10 @@ use std::fs::{self, File, TryLockError};
 use std::path::{self, Path, PathBuf};
 
 use roundwise::{Error, Result};
-use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::stats::Stats;
-use crate::output;
+use crate::json::read_json;
+use crate::stats::Stats;
 
 /// What became of one run.
 #[derive(Serialize, Deserialize)]
@@ -100,16 +99,11 @@ impl Store {
     }
 }
 
-pub fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T> {
-    let text = fs::read(path).map_err(|cause| Error::in_file(path, cause))?;
-    serde_json::from_slice(&text).map_err(|cause| Error::in_file(path, cause))
-}
-
-pub fn write_json(path: &Path, value: &impl Serialize) -> Result<()> {
-    output::write(Some(path), |out| {
-        serde_json::to_writer_pretty(&mut *out, value)?;
-        writeln!(out)
-    })
+/// A name made safe for a file.
+pub fn slug(name: &str) -> String {
+    let words =
+        name.split(|letter: char| !letter.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
+    words.collect::<Vec<_>>().join("-").to_lowercase().chars().take(120).collect()
 }
 
 #[cfg(test)]

@@ -1,21 +1,14 @@
-//! The `roundwise` tool: everything around the apps that is not an algorithm of theirs.
+//! The `roundwise` executable. Its subcommands are in the crates `roundwise-tool` and
+//! `roundwise-scale`; it stands here so that installing the apps installs it too.
 
 #![forbid(unsafe_code)]
-
-mod convert;
-mod dijkstra;
-mod generate;
-mod info;
-mod numbers;
-mod output;
-mod random;
-mod scale;
-mod whole;
 
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 use roundwise::Result;
+use roundwise_scale as scale;
+use roundwise_tool::{convert, dijkstra, generate, info, output};
 
 /// Inspects, converts and generates graphs, and runs scaling experiments
 #[derive(Parser)]
@@ -52,8 +45,4 @@ fn print_completions(shell: clap_complete::Shell) -> Result<()> {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Command::command(), "roundwise", &mut script);
     output::write(None, |out| out.write_all(&script))
-}
-
-fn warn(warning: &str) {
-    eprintln!("roundwise: warning: {warning}");
 }

@@ -18,7 +18,7 @@ pub enum Answer {
     Failed(String),
 }
 
-pub struct Desk<'a> {
+pub struct Answerer<'a> {
     job: &'a Job<'a>,
     pub graph: &'a Graph,
     router: Router<'a>,
@@ -26,8 +26,8 @@ pub struct Desk<'a> {
     pub latency: Duration,
 }
 
-impl<'a> Desk<'a> {
-    pub fn open(job: &'a Job<'a>, graph: &'a Graph) -> Result<Self> {
+impl<'a> Answerer<'a> {
+    pub fn new(job: &'a Job<'a>, graph: &'a Graph) -> Result<Self> {
         let router = job.prepare(|| Router::new(graph, &Default::default()))?;
         Ok(Self { job, graph, router, latency: Duration::ZERO })
     }

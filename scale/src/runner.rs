@@ -6,14 +6,15 @@ use std::path::Path;
 use std::time::Instant;
 
 use roundwise::{Error, Result};
+use roundwise_tool::numbers::rounded;
 
-use super::answer::Agreement;
-use super::experiment::Experiment;
-use super::plan::{Configuration, local_cores};
-use super::process::{Ending, Invocation, Supervisor};
-use super::stats::Stats;
-use super::store::{Record, Status, Store, write_json};
-use crate::numbers::rounded;
+use crate::answer::Agreement;
+use crate::configuration::{Configuration, local_cores};
+use crate::experiment::Experiment;
+use crate::json::write_json;
+use crate::process::{Ending, Invocation, Supervisor};
+use crate::stats::Stats;
+use crate::store::{Record, Status, Store};
 
 /// One repeat of a configuration.
 pub struct Run<'a> {

@@ -6,9 +6,10 @@ use std::fs;
 use roundwise::Result;
 use serde::{Deserialize, Serialize};
 
-use super::plan::{Configuration, local_cores};
-use super::process::{Ending, Invocation, Supervisor};
-use super::store::{Store, read_json, write_json};
+use crate::configuration::{Configuration, local_cores};
+use crate::json::{read_json, write_json};
+use crate::process::{Ending, Invocation, Supervisor};
+use crate::store::Store;
 
 const FILE: &str = "machine.json";
 

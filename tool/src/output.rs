@@ -63,6 +63,10 @@ pub fn write(
     Destination::open(path)?.fill(fill)
 }
 
+pub fn warn(warning: &str) {
+    eprintln!("roundwise: warning: {warning}");
+}
+
 /// Refuses an output that cannot be written, or that is one of the inputs.
 pub fn check<const N: usize>(
     outputs: [Option<&Path>; N],

@@ -1,9 +1,10 @@
 //! States our result in words, to stand beside a published one.
 
+use roundwise_tool::numbers::rounded;
+
 use super::figure::{Panel, Point, Role, Series, grouped, joined};
-use crate::numbers::rounded;
-use crate::scale::experiment::{BASELINE, Finding};
-use crate::scale::metric::Metric;
+use crate::experiment::{BASELINE, Finding};
+use crate::metric::Metric;
 
 /// What a finding is about, and a line for each panel and series.
 pub fn state(finding: &Finding, panels: &[Panel]) -> (String, Vec<String>) {

@@ -3,8 +3,7 @@
 use std::ops::Range;
 
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
-
-use crate::numbers::rounded;
+use roundwise_tool::numbers::rounded;
 
 #[derive(Clone)]
 pub struct Axis {

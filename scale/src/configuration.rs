@@ -1,15 +1,16 @@
 //! Turns an experiment into the exact commands to run.
 
+use roundwise_tool::random;
+
 use std::collections::HashSet;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::{env, fs, thread};
 
-use super::experiment::{BASELINE, Experiment, Launcher, SETTINGS, Study, Variant};
-use super::placeholders::Placeholders;
-use super::process::Invocation;
-use super::store::Store;
-use crate::random;
+use crate::experiment::{BASELINE, Experiment, Launcher, SETTINGS, Study, Variant};
+use crate::placeholders::Placeholders;
+use crate::process::Invocation;
+use crate::store::{Store, slug};
 
 /// One cell of a study's grid, to be run once for each repeat.
 pub struct Configuration<'a> {
@@ -183,7 +184,7 @@ impl<'a> Planner<'a> {
     }
 
     fn generated(&self, name: &str, ending: &str, recipe: Vec<String>) -> Input {
-        let file = format!("{}-{}.{ending}", super::slug(name), self.fingerprint(&recipe));
+        let file = format!("{}-{}.{ending}", slug(name), self.fingerprint(&recipe));
         let path = self.store.input(&file);
         let output = vec!["--output".into(), path.display().to_string()];
         let arguments = [vec![self.locate("roundwise"), "generate".into()], recipe, output];

@@ -1,13 +1,13 @@
-//! The figures of a run, boiled down from what its app wrote with `--stats`.
+//! The figures of a run, summed up from what its app wrote with `--stats`.
 
 use std::path::Path;
 
 use roundwise::Result;
+use roundwise_tool::numbers::median;
 use serde::{Deserialize, Serialize};
 
-use super::experiment::Network;
-use super::store::read_json;
-use crate::numbers::median;
+use crate::json::read_json;
+use crate::projection::CriticalPath;
 
 /// A user's own program need report nothing but `compute_seconds`.
 #[derive(Clone, Serialize, Deserialize)]
@@ -31,22 +31,6 @@ pub struct Stats {
     pub edge_balance: Option<f64>,
     pub batch_seconds: Option<f64>,
     pub critical_path: Option<CriticalPath>,
-}
-
-/// Sums over the communication steps, each step counted at its busiest rank.
-#[derive(Clone, Copy, Serialize, Deserialize)]
-pub struct CriticalPath {
-    work_seconds: f64,
-    bytes: f64,
-    messages: f64,
-}
-
-impl CriticalPath {
-    /// The time with a core for each rank, on this network.
-    pub fn projected_seconds(self, network: Network) -> f64 {
-        let latency = self.messages * network.latency_microseconds * 1e-6;
-        self.work_seconds + latency + self.bytes * 8e-9 / network.gigabits_per_second
-    }
 }
 
 #[derive(Deserialize)]
@@ -84,12 +68,12 @@ struct Step {
 
 impl Stats {
     pub fn read(path: &Path) -> Result<Self> {
-        read_json(path).map(Reported::boil_down)
+        read_json(path).map(Reported::summarize)
     }
 }
 
 impl Reported {
-    fn boil_down(self) -> Stats {
+    fn summarize(self) -> Stats {
         let Self { totals, per_rank, batches, trace } = self;
         let most = |figure: fn(&Rank) -> f64| per_rank.iter().map(figure).reduce(f64::max);
         let mean = |figure: fn(&Rank) -> f64| {
@@ -120,9 +104,10 @@ mod tests {
     use serde_json::json;
 
     use super::*;
+    use crate::projection::Network;
 
     #[test]
-    fn lists_are_boiled_down() {
+    fn lists_are_summed_up() {
         let rank = |edges, partners, work| {
             json!({"edges": edges, "partners": partners,
             "work_seconds": work, "communication_seconds": 1, "waiting_seconds": 4 - work})
@@ -130,7 +115,7 @@ mod tests {
         let step = json!({"work_seconds": 0.5, "bytes": 1e9, "messages": 3});
         let reported = json!({"compute_seconds": 5, "per_rank": [rank(30, 1, 4), rank(10, 2, 2)],
             "batches": [{"seconds": 9}, {"seconds": 1}, {"seconds": 2}], "trace": [step, step]});
-        let stats = serde_json::from_value::<Reported>(reported).unwrap().boil_down();
+        let stats = serde_json::from_value::<Reported>(reported).unwrap().summarize();
         assert_eq!((stats.work_seconds, stats.waiting_seconds), (Some(3.0), Some(1.0)));
         assert_eq!((stats.edge_balance, stats.partners), (Some(1.5), Some(2.0)));
         assert_eq!((stats.batch_seconds, stats.rounds), (Some(2.0), None));

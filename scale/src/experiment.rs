@@ -10,7 +10,8 @@ use clap::ValueEnum;
 use roundwise::{Error, Result};
 use serde::Deserialize;
 
-use super::metric::Metric;
+use crate::metric::Metric;
+use crate::projection::Network;
 
 /// The settings that every study has. Its own parameters come after them.
 pub const SETTINGS: [&str; 4] = ["variant", "policy", "ranks", "threads"];
@@ -61,20 +62,6 @@ pub enum Launcher {
     InProcess,
     Mpirun,
     Srun,
-}
-
-/// The network that the projection assumes.
-#[derive(Clone, Copy, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct Network {
-    pub latency_microseconds: f64,
-    pub gigabits_per_second: f64,
-}
-
-impl Default for Network {
-    fn default() -> Self {
-        Self { latency_microseconds: 2.0, gigabits_per_second: 100.0 }
-    }
 }
 
 /// What a placeholder stands for.
