@@ -15,5 +15,5 @@ pub mod kcore;
 pub mod pagerank;
 pub mod paths;
 pub mod route;
+mod serial;
 pub mod sssp;
-mod whole;

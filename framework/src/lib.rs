@@ -59,7 +59,7 @@
 //! | Compute | [`Adjacency::push`], [`Adjacency::pull`], [`Frontier`], [`Buckets`] |
 //! | Choose where masters and edges go | [`Partition`], [`Policy`] |
 //! | Write results | [`Job::write`], [`Table`] |
-//! | Test an app under every policy | [`Sweep`] |
+//! | Test an app under every policy, against a serial algorithm | [`Sweep`], [`WholeGraph`] |
 //!
 //! MPI is the cargo feature `mpi`, which is off by default.
 
@@ -80,6 +80,7 @@ mod sweep;
 mod sync;
 mod system;
 mod transport;
+mod whole;
 
 pub use error::{Error, Result};
 pub use field::{
@@ -107,3 +108,4 @@ pub use transport::launch::run;
 #[cfg(feature = "mpi")]
 pub use transport::launch::run_on;
 pub use transport::{Host, Message};
+pub use whole::WholeGraph;

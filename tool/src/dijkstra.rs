@@ -7,11 +7,11 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use clap::Args;
-use roundwise::{Error, Graph, Host, Length, Lines, Partition, Proxy, Result, Table, WeightUse};
+use roundwise::{Error, Graph, Host, Length, Lines, Proxy, Result, Table, WeightUse};
 use serde_json::json;
 
+use crate::graph_file::GraphFile;
 use crate::output;
-use crate::whole::GraphFile;
 
 /// Finds shortest distances on one thread: the baseline of experiments with sssp
 #[derive(Args)]
@@ -37,14 +37,12 @@ pub struct Options {
 }
 
 pub fn run(options: &Options) -> Result<()> {
-    let GraphFile { graph: path, options: reading } = &options.file;
+    let path = &options.file.graph;
     let outputs = [Some(&*options.output), options.stats.as_deref()];
     output::check(outputs, &[path].into_iter().chain(&options.sources).collect::<Vec<_>>())?;
     let program = |host: &Host| {
-        let (graph, info) =
-            Graph::read(host, path, reading, WeightUse::NonNegative, &Partition::Auto)?;
+        let (graph, info) = options.file.load(host, WeightUse::NonNegative)?;
         output::check(outputs, &info.side_files)?;
-        info.warnings.iter().for_each(|warning| output::warn(warning));
         match graph.summary().weights {
             weights if weights.fits::<u32>() => solve::<u32>(host, &graph, options),
             weights if weights.fits::<u64>() => solve::<u64>(host, &graph, options),

@@ -1,11 +1,13 @@
 //! `roundwise info`: what was understood of a graph file.
 
-use clap::Args;
-use roundwise::{FileInfo, Result, WeightUse};
+use std::cmp::Reverse;
 
+use clap::Args;
+use roundwise::{Adjacency, FileInfo, Graph, Host, Proxy, Result, VertexId, WeightUse};
+
+use crate::graph_file::GraphFile;
 use crate::numbers::{grouped, median, rounded};
 use crate::output;
-use crate::whole::{GraphFile, Vertex, Whole};
 
 /// Shows how a graph file is understood: format, columns, direction, counts, degrees and weights
 #[derive(Args)]
@@ -20,21 +22,27 @@ pub struct Options {
 type Facts = Vec<(&'static str, String)>;
 
 pub fn run(options: &Options) -> Result<()> {
-    let (graph, info) = options.file.read(WeightUse::Any)?;
-    let mut facts = vec![("file", options.file.graph.display().to_string())];
-    facts.extend(file_facts(&info));
-    facts.extend(counts(&graph, &info));
-    if graph.is_directed() {
-        facts.extend(degrees(&graph, Whole::out_degree).map(|text| ("out-degree", text)));
-        facts.extend(degrees(&graph, Whole::in_degree).map(|text| ("in-degree", text)));
-    } else {
-        facts.extend(degrees(&graph, Whole::out_degree).map(|text| ("degree", text)));
-    }
-    facts.push(("weights", weights(&graph, &info)));
-    facts.extend(info.notes.iter().map(|note| ("note", note.clone())));
+    let facts = roundwise::run(1, 0, |host| facts(host, &options.file))?.remove(0);
     output::write(None, |out| {
         facts.iter().try_for_each(|(name, fact)| writeln!(out, "{name:<12}{fact}"))
     })
+}
+
+fn facts(host: &Host, file: &GraphFile) -> Result<Facts> {
+    let (graph, info) = file.load(host, WeightUse::Any)?;
+    let mut facts = vec![("file", file.graph.display().to_string())];
+    facts.extend(file_facts(&info));
+    facts.extend(counts(host, &graph, &info));
+    let degrees = |label, lists| degrees(host, &graph, lists).map(|text| (label, text));
+    if graph.is_directed() {
+        facts.extend(degrees("out-degree", graph.outgoing()));
+        facts.extend(degrees("in-degree", graph.incoming()));
+    } else {
+        facts.extend(degrees("degree", graph.outgoing()));
+    }
+    facts.push(("weights", weights(&graph, &info, file.options.unweighted)));
+    facts.extend(info.notes.iter().map(|note| ("note", note.clone())));
+    Ok(facts)
 }
 
 fn file_facts(info: &FileInfo) -> Facts {
@@ -54,15 +62,17 @@ fn file_facts(info: &FileInfo) -> Facts {
     facts
 }
 
-fn counts(graph: &Whole, info: &FileInfo) -> Facts {
-    let summary = graph.graph.summary();
+fn counts(host: &Host, graph: &Graph, info: &FileInfo) -> Facts {
+    let summary = graph.summary();
     let mut facts = vec![("vertices", grouped(summary.vertices))];
-    if let (Some(first), Some(last)) = (graph.names.first(), graph.names.last()) {
-        let [first, last] = [first, last].map(|name| name.to_string().escape_debug().to_string());
+    if let Some(last) = summary.vertices.checked_sub(1) {
+        let [first, last] = [0, last].map(|id| printable_name(host, graph, id));
         facts.push(("names", format!("{first} to {last}")));
     }
+    let is_isolated =
+        |&vertex: &Proxy| graph.outgoing().degree(vertex) + graph.incoming().degree(vertex) == 0;
     facts.extend([
-        ("isolated", grouped(graph.isolated_vertices() as u64)),
+        ("isolated", grouped(graph.masters().iter().filter(is_isolated).count() as u64)),
         ("records", grouped(info.records)),
         ("repeats", grouped(summary.merged_edges)),
         ("self-loops", grouped(summary.self_loops)),
@@ -71,29 +81,36 @@ fn counts(graph: &Whole, info: &FileInfo) -> Facts {
     facts
 }
 
-fn degrees(graph: &Whole, degree: fn(&Whole, Vertex) -> usize) -> Option<String> {
-    let degrees = || graph.vertices().map(|vertex| degree(graph, vertex) as f64);
-    let busiest = graph.vertices().rev().max_by_key(|&vertex| degree(graph, vertex))?;
+fn printable_name(host: &Host, graph: &Graph, id: VertexId) -> String {
+    graph.names(host, &[id])[0].to_string().escape_debug().to_string()
+}
+
+fn degrees(host: &Host, graph: &Graph, lists: &Adjacency) -> Option<String> {
+    let vertices = || graph.masters().iter();
+    let degrees = || vertices().map(|vertex| lists.degree(vertex) as f64);
+    let busiest =
+        vertices().max_by_key(|&vertex| (lists.degree(vertex), Reverse(graph.id(vertex))))?;
     Some(format!(
         "least {}, median {}, mean {}, most {} (vertex {})",
         rounded(degrees().reduce(f64::min)?),
         rounded(median(degrees())?),
-        rounded(degrees().sum::<f64>() / graph.names.len() as f64),
-        grouped(degree(graph, busiest) as u64),
-        graph.name(busiest).to_string().escape_debug(),
+        rounded(lists.edge_count() as f64 / graph.summary().vertices as f64),
+        grouped(lists.degree(busiest) as u64),
+        printable_name(host, graph, graph.id(busiest)),
     ))
 }
 
-fn weights(graph: &Whole, info: &FileInfo) -> String {
-    let summary = graph.graph.summary();
-    if !graph.weighted || summary.edges == 0 {
+fn weights(graph: &Graph, info: &FileInfo, are_ignored: bool) -> String {
+    let summary = graph.summary();
+    if !info.has_weights || are_ignored || summary.edges == 0 {
         return format!(
             "{}: every edge counts 1",
             if info.has_weights { "ignored" } else { "none" }
         );
     }
     let all = || {
-        graph.vertices().flat_map(|vertex| graph.edges(vertex)).map(|(_, weight)| weight.as_f64())
+        let edges = graph.masters().iter().flat_map(|vertex| graph.outgoing().edges(vertex));
+        edges.map(|edge| edge.weight.as_f64())
     };
     let (lightest, heaviest) = (summary.weights.lightest, summary.weights.heaviest);
     let whole = !summary.weights.is_real() || all().all(|weight| weight.fract() == 0.0);

@@ -7,8 +7,8 @@
 pub mod convert;
 pub mod dijkstra;
 pub mod generate;
+mod graph_file;
 pub mod info;
 pub mod numbers;
 pub mod output;
 pub mod random;
-mod whole;

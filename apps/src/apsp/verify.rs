@@ -76,8 +76,8 @@ impl<L: Length> Verifier<L> {
 
     fn path_length(&self, row: &MatrixRow<L>, target: VertexId) -> Option<L> {
         row.path(target)?.windows(2).try_fold(L::ZERO, |length, ends| {
-            let place = self.reference.place(ends[0], ends[1])?;
-            Some(length.plus(self.reference.lists[ends[0] as usize][place].1))
+            let (_, weight) = self.reference.whole.find_edge(ends[0] as usize, ends[1] as usize)?;
+            Some(length.plus(L::from_weight(weight)))
         })
     }
 }

@@ -28,13 +28,17 @@ fn verify_in<L: Length>(
 ) -> Result<()> {
     let reference = Reference::<L>::gather(host, graph, options.weighted)?;
     let (sources, scale) = sampling::choose(host, graph, options)?;
-    let sums = Sums::of(host, &reference, &sources, options.edges);
+    let sums = dependency_sums(host, &reference, &sources, options.edges);
+    let (vertex_sums, edge_sums) = sums.split_at(reference.whole.id_bound());
     let vertices = graph.masters().iter().map(|master| {
         let vertex = graph.id(master);
-        ([vertex; 2], sums.values[vertex as usize] * scale.vertices, scores.vertices.get(master))
+        ([vertex; 2], vertex_sums[vertex as usize] * scale.vertices, scores.vertices.get(master))
     });
     let edges = scores.edges.iter().map(|edge| {
-        let one_way = |from, to| sums.of_edge(&reference, from, to).unwrap_or(f64::NAN);
+        let one_way = |from, to| {
+            let edge = reference.whole.find_edge(from as usize, to as usize);
+            edge.and_then(|(slot, _)| edge_sums.get(slot).copied()).unwrap_or(f64::NAN)
+        };
         let back = if graph.is_directed() { 0.0 } else { one_way(edge.target, edge.source) };
         (
             [edge.source, edge.target],
@@ -60,58 +64,33 @@ fn verify_in<L: Length>(
     Ok(())
 }
 
-/// The dependencies of all sources: on each vertex, and then, if asked for, on each edge.
-struct Sums {
-    values: Vec<f64>,
-    /// Where each vertex's edges begin among the values.
-    starts: Vec<usize>,
-}
-
-impl Sums {
-    fn of<L: Length>(
-        host: &Host,
-        reference: &Reference<L>,
-        sources: &[VertexId],
-        with_edges: bool,
-    ) -> Self {
-        let mut len = reference.lists.len();
-        let mut start = |edges: usize| {
-            len += edges;
-            len - edges
-        };
-        let starts: Vec<_> = reference
-            .lists
-            .iter()
-            .map(|list| start(if with_edges { list.len() } else { 0 }))
-            .collect();
-        let (progress, ranks) = (host.progress(sources.len() as u64, "sources"), host.ranks());
-        let sum = |sources: &[&VertexId]| {
-            let mut values = vec![0.0; len];
-            for &&source in sources {
-                reference.dependencies(source, |from, place, dependency| {
-                    values[from] += if from as VertexId == source { 0.0 } else { dependency };
-                    if with_edges {
-                        values[starts[from] + place] += dependency;
-                    }
-                });
-                progress.advance(ranks as u64);
-            }
-            values
-        };
-        let add =
-            |left: Vec<f64>, right: Vec<f64>| left.iter().zip(right).map(|(a, b)| a + b).collect();
-        let own: Vec<_> = sources.iter().skip(host.rank()).step_by(ranks).collect();
-        let here = own.par_chunks(own.len() / host.threads() + 1).map(sum).reduce_with(add);
-        Self { values: host.all_reduce(here.unwrap_or_else(|| vec![0.0; len]), add), starts }
-    }
-
-    fn of_edge<L: Length>(
-        &self,
-        reference: &Reference<L>,
-        from: VertexId,
-        to: VertexId,
-    ) -> Option<f64> {
-        let place = reference.place(from, to)?;
-        self.values.get(self.starts[from as usize] + place).copied()
-    }
+/// The dependencies of all sources, summed: on each vertex, and after those, if asked for, on the
+/// edge in each slot.
+fn dependency_sums<L: Length>(
+    host: &Host,
+    reference: &Reference<L>,
+    sources: &[VertexId],
+    with_edges: bool,
+) -> Vec<f64> {
+    let vertices = reference.whole.id_bound();
+    let len = vertices + if with_edges { reference.whole.slot_count() } else { 0 };
+    let (progress, ranks) = (host.progress(sources.len() as u64, "sources"), host.ranks());
+    let sum = |sources: &[&VertexId]| {
+        let mut sums = vec![0.0; len];
+        for &&source in sources {
+            reference.dependencies(source, |from, slot, dependency| {
+                sums[from] += if from as VertexId == source { 0.0 } else { dependency };
+                if with_edges {
+                    sums[vertices + slot] += dependency;
+                }
+            });
+            progress.advance(ranks as u64);
+        }
+        sums
+    };
+    let add =
+        |left: Vec<f64>, right: Vec<f64>| left.iter().zip(right).map(|(a, b)| a + b).collect();
+    let own: Vec<_> = sources.iter().skip(host.rank()).step_by(ranks).collect();
+    let here = own.par_chunks(own.len() / host.threads() + 1).map(sum).reduce_with(add);
+    host.all_reduce(here.unwrap_or_else(|| vec![0.0; len]), add)
 }

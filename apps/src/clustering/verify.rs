@@ -1,7 +1,7 @@
-use roundwise::{Graph, Host, Result};
+use roundwise::{Graph, Host, Result, WholeGraph};
 
 use super::Clustering;
-use crate::whole::{Whole, compare};
+use crate::serial::{compare, neighbors, other_ends};
 
 /// Checks both figures against a serial count of the common neighbours of each edge's ends. The
 /// graph must fit on one rank.
@@ -11,8 +11,8 @@ pub fn verify(host: &Host, graph: &Graph, found: &Clustering) -> Result<()> {
     compare(host, graph, figures, same, count)
 }
 
-fn count(whole: &Whole) -> Vec<(u64, f64)> {
-    let (neighbors, ends) = (whole.neighbors(), whole.ends());
+fn count(whole: &WholeGraph) -> Vec<(u64, f64)> {
+    let (neighbors, ends) = (neighbors(whole), other_ends(whole));
     let size = |vertex: usize| (neighbors[vertex].len(), vertex);
     let mut counts = vec![(0, 0); neighbors.len()];
     let mut is_neighbor = vec![false; neighbors.len()];

@@ -1,18 +1,18 @@
 use std::cmp::Reverse;
 
-use roundwise::{Field, Graph, Host, Result, VertexId};
+use roundwise::{Field, Graph, Host, Result, VertexId, WholeGraph};
 
-use crate::whole::{Whole, compare};
+use crate::serial::{compare, other_ends};
 
 /// Checks labels against as many serial iterations. The graph must fit on one rank.
 pub fn verify(host: &Host, graph: &Graph, iterations: u64, label: &Field<VertexId>) -> Result<()> {
-    let solve = |whole: &Whole| propagate(whole, iterations);
+    let solve = |whole: &WholeGraph| propagate(whole, iterations);
     compare(host, graph, |master| label.get(master), VertexId::eq, solve)
 }
 
-fn propagate(whole: &Whole, iterations: u64) -> Vec<VertexId> {
+fn propagate(whole: &WholeGraph, iterations: u64) -> Vec<VertexId> {
     // An undirected edge is in these lists twice, which changes no majority.
-    let ends = whole.ends();
+    let ends = other_ends(whole);
     let mut label = Vec::from_iter(0..ends.len());
     let mut votes = vec![0usize; ends.len()];
     for _ in 0..iterations {
@@ -28,5 +28,5 @@ fn propagate(whole: &Whole, iterations: u64) -> Vec<VertexId> {
             break;
         }
     }
-    label.into_iter().map(|place| whole.ids[place]).collect()
+    label.into_iter().map(|vertex| vertex as VertexId).collect()
 }

@@ -1,9 +1,9 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use roundwise::{Field, Graph, Host, Result};
+use roundwise::{Field, Graph, Host, Result, WholeGraph};
 
-use crate::whole::{Whole, compare};
+use crate::serial::{compare, neighbors};
 
 /// Checks core numbers by removing one vertex of least degree at a time. The graph must fit on one
 /// rank.
@@ -11,8 +11,8 @@ pub fn verify(host: &Host, graph: &Graph, core: &Field<u64>) -> Result<()> {
     compare(host, graph, |master| core.get(master), u64::eq, remove_one_by_one)
 }
 
-fn remove_one_by_one(whole: &Whole) -> Vec<u64> {
-    let neighbors = whole.neighbors();
+fn remove_one_by_one(whole: &WholeGraph) -> Vec<u64> {
+    let neighbors = neighbors(whole);
     let mut degree = Vec::from_iter(neighbors.iter().map(Vec::len));
     let mut heap: BinaryHeap<_> = degree.iter().copied().zip(0..).map(Reverse).collect();
     while let Some(Reverse((least, vertex))) = heap.pop() {

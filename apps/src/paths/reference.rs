@@ -4,19 +4,20 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::marker::PhantomData;
 
-use roundwise::{Graph, Host, Length, Result, VertexId, Weight};
+use roundwise::{Graph, Host, Length, Result, VertexId, Weight, WholeGraph};
 
 use super::count::PathCount;
 use super::distances::{Sums, greater, sort_key};
 use super::weighted::is_tight;
-use super::{Count, id_bound, require_memory};
+use super::{Count, require_memory};
 
-/// A whole graph, by vertex id.
+/// Searches a whole copy of the graph, with lengths of type `L`.
 pub(crate) struct Reference<L> {
-    /// Each vertex's targets in ascending order, with the lengths to them.
-    pub lists: Vec<Vec<(usize, L)>>,
+    pub whole: WholeGraph,
     is_weighted: bool,
+    length: PhantomData<L>,
 }
 
 impl<L: Length> Reference<L> {
@@ -25,21 +26,13 @@ impl<L: Length> Reference<L> {
         let bytes = 64.0 * host.sum(graph.outgoing().edge_count() + graph.masters().len()) as f64;
         require_memory(host, bytes, "a whole copy of the graph", "run fewer ranks on a machine")?;
         let is_weighted = uses_weights && !graph.summary().weights.is_unit();
-        let length = |weight| L::from_weight(if is_weighted { weight } else { Weight::Integer(1) });
-        let edges = graph.proxies().iter().flat_map(|proxy| graph.outgoing().edges(proxy));
-        let own: Vec<_> =
-            edges.map(|e| (graph.id(e.from), graph.id(e.to), length(e.weight))).collect();
-        let mut lists = vec![Vec::new(); id_bound(host, graph)];
-        for (from, to, length) in host.all_gather(own).into_iter().flatten() {
-            lists[from as usize].push((to as usize, length));
-        }
-        lists.iter_mut().for_each(|list| list.sort_unstable_by_key(|edge| edge.0));
-        Ok(Self { lists, is_weighted })
+        Ok(Self { whole: WholeGraph::all_gather(host, graph)?, is_weighted, length: PhantomData })
     }
 
-    /// The place of an edge in its source's list.
-    pub fn place(&self, from: VertexId, to: VertexId) -> Option<usize> {
-        self.lists.get(from as usize)?.binary_search_by_key(&(to as usize), |edge| edge.0).ok()
+    /// The target and the length of each edge that leaves a vertex.
+    fn edges(&self, from: usize) -> impl Iterator<Item = (usize, L)> {
+        let length = |weight| if self.is_weighted { weight } else { Weight::Integer(1) };
+        self.whole.edges(from).map(move |(to, weight)| (to, L::from_weight(length(weight))))
     }
 
     pub fn distances(&self, source: VertexId) -> Vec<L> {
@@ -51,23 +44,23 @@ impl<L: Length> Reference<L> {
         self.count(&distances, &order)
     }
 
-    /// Brandes' algorithm. `visit` gets each edge on a shortest path, as its source and its place,
+    /// Brandes' algorithm. `visit` gets each edge on a shortest path, as its source and its slot,
     /// with the source's dependency on it.
     pub fn dependencies(&self, source: VertexId, mut visit: impl FnMut(usize, usize, f64)) {
         let (distances, order) = self.search(source as usize, Sums::Rising);
         let counts = self.count(&distances, &order);
-        let mut dependencies = vec![0.0; self.lists.len()];
+        let mut dependencies = vec![0.0; self.whole.id_bound()];
         for &from in order.iter().rev() {
-            for (place, to) in self.tight_edges(&distances, from) {
+            for (slot, to) in self.tight_edges(&distances, from) {
                 let dependency = counts[from].times(counts[to].share_of(1.0 + dependencies[to]));
                 dependencies[from] += dependency;
-                visit(from, place, dependency);
+                visit(from, slot, dependency);
             }
         }
     }
 
     fn count(&self, distances: &[L], order: &[usize]) -> Vec<Count> {
-        let mut counts = vec![Count::ZERO; self.lists.len()];
+        let mut counts = vec![Count::ZERO; self.whole.id_bound()];
         counts[order[0]] = Count::ONE;
         for &from in order {
             for (_, to) in self.tight_edges(distances, from) {
@@ -78,20 +71,20 @@ impl<L: Length> Reference<L> {
     }
 
     fn tight_edges(&self, distances: &[L], from: usize) -> impl Iterator<Item = (usize, usize)> {
-        let edges = self.lists[from].iter().enumerate();
+        let edges = self.whole.slots(from).zip(self.edges(from));
         let tight =
             edges.filter(move |(_, edge)| is_tight(distances[from], edge.1, distances[edge.0]));
-        tight.map(|(place, edge)| (place, edge.0))
+        tight.map(|(slot, edge)| (slot, edge.0))
     }
 
     /// The distances, and the vertices that are reached, nearest first: by Dijkstra's algorithm,
     /// whose heap a breadth-first search can do without.
     fn search(&self, source: usize, sums: Sums) -> (Vec<L>, Vec<usize>) {
-        let mut distances = vec![L::INFINITE; self.lists.len()];
+        let mut distances = vec![L::INFINITE; self.whole.id_bound()];
         distances[source] = L::ZERO;
         let (mut order, mut heap, mut done) = (vec![source], BinaryHeap::new(), 0);
         while let Some(&from) = order.get(done) {
-            for &(to, length) in &self.lists[from] {
+            for (to, length) in self.edges(from) {
                 let distance = greater(distances[from].plus(length), sums.floor(distances[from]));
                 if distance < distances[to] {
                     distances[to] = distance;

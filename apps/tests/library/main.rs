@@ -10,3 +10,4 @@ mod route;
 mod sssp;
 mod support;
 mod updates;
+mod whole;

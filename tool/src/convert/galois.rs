@@ -3,14 +3,14 @@
 use std::io::{self, Write};
 
 use super::text::by_vertex;
-use crate::whole::Whole;
+use crate::graph_file::NamedGraph;
 
 /// Version 1 has 32-bit targets and version 2 has 64-bit ones. Weights must fit in 32 bits.
-pub fn write(graph: &Whole, version: usize, out: &mut dyn Write) -> io::Result<()> {
+pub fn write(graph: &NamedGraph, version: usize, out: &mut dyn Write) -> io::Result<()> {
     let (target_bytes, weight_bytes) = (4 * version, if graph.weighted { 4 } else { 0 });
-    let edges = graph.graph.outgoing().edge_count();
+    let edges = graph.whole.slot_count();
     let ends = graph.vertices().scan(0, |end, vertex| {
-        *end += graph.out_degree(vertex);
+        *end += graph.edges(vertex).len();
         Some(*end)
     });
     for word in [version, weight_bytes, graph.names.len(), edges].into_iter().chain(ends) {

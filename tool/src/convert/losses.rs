@@ -5,12 +5,12 @@ use std::ops::RangeInclusive;
 use roundwise::{Error, Name, Result};
 
 use super::target::Target;
+use crate::graph_file::NamedGraph;
 use crate::numbers::grouped;
-use crate::whole::Whole;
 
 /// Refuses a graph that the format could only hold by changing its edges.
-pub fn check_fit(graph: &Whole, target: Target) -> Result<()> {
-    if target == Target::Metis && graph.is_directed() {
+pub fn check_fit(graph: &NamedGraph, target: Target) -> Result<()> {
+    if target == Target::Metis && graph.directed {
         return Err(Error::new(
             "metis holds undirected graphs only, and this one is directed: give --undirected",
         ));
@@ -24,9 +24,7 @@ pub fn check_fit(graph: &Whole, target: Target) -> Result<()> {
     };
     for source in graph.vertices() {
         let fits = |weight: f64| weight.fract() == 0.0 && allowed.contains(&weight);
-        if let Some((other, weight)) =
-            graph.edges(source).into_iter().find(|edge| !fits(edge.1.as_f64()))
-        {
+        if let Some((other, weight)) = graph.edges(source).find(|edge| !fits(edge.1.as_f64())) {
             let range = if target == Target::Dimacs {
                 String::new()
             } else {
@@ -45,11 +43,11 @@ pub fn check_fit(graph: &Whole, target: Target) -> Result<()> {
 }
 
 /// A warning for each thing that the written file will not say of the graph, its names aside.
-pub fn warnings(graph: &Whole, target: Target, names_are_listed: bool) -> Vec<String> {
-    let (summary, format) = (graph.graph.summary(), target.name());
+pub fn warnings(graph: &NamedGraph, target: Target, names_are_listed: bool) -> Vec<String> {
+    let (summary, format) = (&graph.summary, target.name());
     let mut warnings = Vec::new();
     if summary.merged_edges > 0 {
-        let reverses = if graph.graph.is_directed() { "" } else { " and reverse edges" };
+        let reverses = if graph.directed { "" } else { " and reverse edges" };
         warnings.push(format!(
             "repeated edges{reverses} merge into the lightest: {} dropped",
             grouped(summary.merged_edges)
@@ -59,7 +57,7 @@ pub fn warnings(graph: &Whole, target: Target, names_are_listed: bool) -> Vec<St
         warnings.push(format!("self-loops are not kept: {} dropped", grouped(summary.self_loops)));
     }
     let isolated = if target.first_number().is_none() && !names_are_listed {
-        graph.isolated_vertices()
+        isolated_vertices(graph)
     } else {
         0
     };
@@ -70,7 +68,7 @@ pub fn warnings(graph: &Whole, target: Target, names_are_listed: bool) -> Vec<St
         ));
     }
     match target {
-        _ if graph.is_directed() => {}
+        _ if graph.directed => {}
         Target::Plain => warnings.push(format!(
             "{format} does not say that the graph is undirected: read it with --undirected"
         )),
@@ -89,4 +87,14 @@ pub fn warnings(graph: &Whole, target: Target, names_are_listed: bool) -> Vec<St
         ));
     }
     warnings
+}
+
+fn isolated_vertices(graph: &NamedGraph) -> usize {
+    let mut is_isolated = vec![true; graph.names.len()];
+    for source in graph.whole.vertices() {
+        for target in graph.whole.targets(source) {
+            (is_isolated[source], is_isolated[target]) = (false, false);
+        }
+    }
+    is_isolated.into_iter().filter(|&is_isolated| is_isolated).count()
 }

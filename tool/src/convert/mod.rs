@@ -13,10 +13,10 @@ use std::path::PathBuf;
 use clap::Args;
 use roundwise::{Error, Name, Result, WeightUse};
 
+use crate::graph_file::{GraphFile, NamedGraph};
 use crate::numbers::grouped;
 use crate::output::{self, Destination};
 use crate::random::WeightRange;
-use crate::whole::{GraphFile, Whole};
 pub(crate) use losses::check_fit;
 pub(crate) use target::Target;
 
@@ -75,7 +75,7 @@ fn convert(options: &Options) -> Result<Vec<String>> {
     let names_file =
         options.names.as_deref().map(|path| Destination::open(Some(path))).transpose()?;
 
-    let (mut graph, info) = options.file.read(if options.weights.is_some() {
+    let (mut graph, info) = options.file.read_whole(if options.weights.is_some() {
         WeightUse::Ignored
     } else {
         WeightUse::Any
@@ -101,8 +101,7 @@ fn convert(options: &Options) -> Result<Vec<String>> {
     names_file.map_or(Ok(()), |file| file.fill(|out| write_names(&graph, former, out)))?;
     if !options.quiet {
         info.notes.iter().for_each(|note| eprintln!("roundwise: note: {note}"));
-        let [vertices, edges] =
-            [graph.graph.summary().vertices, graph.graph.summary().edges].map(grouped);
+        let [vertices, edges] = [graph.summary.vertices, graph.summary.edges].map(grouped);
         eprintln!(
             "converted {vertices} vertices and {edges} edges from {} to {}",
             info.format,
@@ -113,7 +112,7 @@ fn convert(options: &Options) -> Result<Vec<String>> {
 }
 
 /// The vertices must be numbered from [`Target::first_number`], where there is one.
-pub(crate) fn write(graph: &Whole, target: Target, out: &mut dyn Write) -> io::Result<()> {
+pub(crate) fn write(graph: &NamedGraph, target: Target, out: &mut dyn Write) -> io::Result<()> {
     match target {
         Target::EdgeList => text::edge_list(graph, out),
         Target::Plain => text::plain(graph, out),
@@ -127,7 +126,7 @@ pub(crate) fn write(graph: &Whole, target: Target, out: &mut dyn Write) -> io::R
     }
 }
 
-fn write_names(graph: &Whole, former: &[Name], out: &mut dyn Write) -> io::Result<()> {
+fn write_names(graph: &NamedGraph, former: &[Name], out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "vertex\tname")?;
     text::by_vertex(graph, out, |vertex, line| {
         text::push_name(line, graph.name(vertex));

@@ -10,7 +10,7 @@ use proptest::test_runner::RngSeed;
 use roundwise::{Name, ReadOptions, Result, WeightUse};
 
 use super::{Options, Target, convert};
-use crate::whole::Whole;
+use crate::graph_file::{GraphFile, NamedGraph};
 
 /// Each direction of each edge, with its weight as text.
 type Arcs = BTreeMap<(Name, Name), String>;
@@ -28,8 +28,9 @@ fn run(directory: &Path, line: &str) -> Result<Vec<String>> {
     convert(&Options::from_arg_matches(&matches.unwrap()).unwrap())
 }
 
-fn read(path: &Path, options: &ReadOptions) -> (Whole, Arcs) {
-    let (graph, _) = Whole::read(path, options, WeightUse::Any).unwrap();
+fn read(path: &Path, options: &ReadOptions) -> (NamedGraph, Arcs) {
+    let file = GraphFile { graph: path.into(), options: options.clone() };
+    let (graph, _) = file.read_whole(WeightUse::Any).unwrap();
     let mut arcs = Arcs::new();
     for source in graph.vertices() {
         for (target, weight) in graph.edges(source) {
@@ -146,7 +147,7 @@ fn check_round_trip(sample: &Sample, target: Target, compression: &str) {
         .map(|((source, target), weight)| ((written(source), written(target)), weight.clone()));
     assert_eq!(arcs, expected.collect(), "{target:?}");
     assert_eq!(graph.names, sample.names.iter().map(written).collect::<Vec<_>>(), "{target:?}");
-    assert_eq!(graph.is_directed(), sample.directed, "{target:?}");
+    assert_eq!(graph.directed, sample.directed, "{target:?}");
 }
 
 proptest! {

@@ -4,8 +4,8 @@ use std::io::{self, Write};
 
 use roundwise::{Name, Weight};
 
+use crate::graph_file::{NamedGraph, Vertex};
 use crate::output::in_blocks;
-use crate::whole::{Vertex, Whole};
 
 /// Appends a name, in double quotes if a reader might take it for more than one field, or for a comment.
 pub fn push_name(line: &mut Vec<u8>, name: &Name) {
@@ -55,7 +55,7 @@ struct Rows {
 }
 
 impl Rows {
-    fn of(graph: &Whole) -> Self {
+    fn of(graph: &NamedGraph) -> Self {
         Self {
             prefix: "",
             separator: b' ',
@@ -65,10 +65,10 @@ impl Rows {
         }
     }
 
-    fn write(&self, graph: &Whole, out: &mut dyn Write) -> io::Result<()> {
+    fn write(&self, graph: &NamedGraph, out: &mut dyn Write) -> io::Result<()> {
         by_vertex(graph, out, |source, lines| {
             for (target, weight) in graph.edges(source) {
-                if graph.is_directed() || (self.keep)(source, target) {
+                if graph.directed || (self.keep)(source, target) {
                     lines.extend(self.prefix.as_bytes());
                     push_name(lines, graph.name(source));
                     lines.push(self.separator);
@@ -87,7 +87,7 @@ impl Rows {
 
 /// Writes what `encode` makes of each vertex, in order, on all threads.
 pub fn by_vertex(
-    graph: &Whole,
+    graph: &NamedGraph,
     out: &mut dyn Write,
     encode: impl Fn(Vertex, &mut Vec<u8>) + Sync,
 ) -> io::Result<()> {
@@ -102,7 +102,7 @@ pub fn by_vertex(
 }
 
 /// Names for the columns of the two ends that no vertex has, so that the header cannot pass for an edge.
-fn end_columns(graph: &Whole) -> [&'static str; 2] {
+fn end_columns(graph: &NamedGraph) -> [&'static str; 2] {
     let choices = [["Source", "Target"], ["source", "target"], ["SOURCE", "TARGET"]];
     let free =
         |columns: &[&str; 2]| columns.iter().all(|&column| !graph.names.contains(&column.into()));
@@ -110,13 +110,13 @@ fn end_columns(graph: &Whole) -> [&'static str; 2] {
 }
 
 /// In KONECT's form, whose first line says that every row after it is an edge.
-pub fn edge_list(graph: &Whole, out: &mut dyn Write) -> io::Result<()> {
-    writeln!(out, "{}", direction_comment(graph.is_directed(), graph.weighted))?;
+pub fn edge_list(graph: &NamedGraph, out: &mut dyn Write) -> io::Result<()> {
+    writeln!(out, "{}", direction_comment(graph.directed, graph.weighted))?;
     Rows::of(graph).write(graph, out)
 }
 
 /// Text names get a header, or a reader might take the first edge for one.
-pub fn plain(graph: &Whole, out: &mut dyn Write) -> io::Result<()> {
+pub fn plain(graph: &NamedGraph, out: &mut dyn Write) -> io::Result<()> {
     if matches!(graph.names.first(), Some(Name::Text(_))) {
         let [source, target] = end_columns(graph);
         writeln!(out, "{source} {target}{}", if graph.weighted { " Weight" } else { "" })?;
@@ -124,24 +124,23 @@ pub fn plain(graph: &Whole, out: &mut dyn Write) -> io::Result<()> {
     Rows::of(graph).write(graph, out)
 }
 
-pub fn table(graph: &Whole, separator: char, out: &mut dyn Write) -> io::Result<()> {
+pub fn table(graph: &NamedGraph, separator: char, out: &mut dyn Write) -> io::Result<()> {
     let columns =
         end_columns(graph).into_iter().chain(["Type"]).chain(graph.weighted.then_some("Weight"));
     writeln!(out, "{}", columns.collect::<Vec<_>>().join(&separator.to_string()))?;
-    let infix =
-        format!("{separator}{}", if graph.is_directed() { "Directed" } else { "Undirected" });
+    let infix = format!("{separator}{}", if graph.directed { "Directed" } else { "Undirected" });
     Rows { separator: separator as u8, infix, ..Rows::of(graph) }.write(graph, out)
 }
 
-pub fn matrix_market(graph: &Whole, out: &mut dyn Write) -> io::Result<()> {
-    let is_real = |vertex| graph.edges(vertex).iter().any(|edge| matches!(edge.1, Weight::Real(_)));
+pub fn matrix_market(graph: &NamedGraph, out: &mut dyn Write) -> io::Result<()> {
+    let is_real = |vertex| graph.edges(vertex).any(|edge| matches!(edge.1, Weight::Real(_)));
     let field = match graph.weighted {
         false => "pattern",
         true if graph.vertices().any(is_real) => "real",
         true => "integer",
     };
-    let symmetry = if graph.is_directed() { "general" } else { "symmetric" };
-    let (vertices, edges) = (graph.names.len(), graph.graph.summary().edges);
+    let symmetry = if graph.directed { "general" } else { "symmetric" };
+    let (vertices, edges) = (graph.names.len(), graph.summary.edges);
     writeln!(
         out,
         "%%MatrixMarket matrix coordinate {field} {symmetry}\n{vertices} {vertices} {edges}"
@@ -150,16 +149,16 @@ pub fn matrix_market(graph: &Whole, out: &mut dyn Write) -> io::Result<()> {
     Rows { keep: |row, column| row > column, ..Rows::of(graph) }.write(graph, out)
 }
 
-pub fn dimacs(graph: &Whole, out: &mut dyn Write) -> io::Result<()> {
-    writeln!(out, "p sp {} {}", graph.names.len(), graph.graph.outgoing().edge_count())?;
+pub fn dimacs(graph: &NamedGraph, out: &mut dyn Write) -> io::Result<()> {
+    writeln!(out, "p sp {} {}", graph.names.len(), graph.whole.slot_count())?;
     Rows { prefix: "a ", weighted: true, keep: |_, _| true, ..Rows::of(graph) }.write(graph, out)
 }
 
-pub fn metis(graph: &Whole, out: &mut dyn Write) -> io::Result<()> {
+pub fn metis(graph: &NamedGraph, out: &mut dyn Write) -> io::Result<()> {
     let format = if graph.weighted { " 001" } else { "" };
-    writeln!(out, "{} {}{format}", graph.names.len(), graph.graph.summary().edges)?;
+    writeln!(out, "{} {}{format}", graph.names.len(), graph.summary.edges)?;
     by_vertex(graph, out, |vertex, line| {
-        for (place, (neighbor, weight)) in graph.edges(vertex).into_iter().enumerate() {
+        for (place, (neighbor, weight)) in graph.edges(vertex).enumerate() {
             line.extend((place > 0).then_some(b' '));
             push_name(line, graph.name(neighbor));
             if graph.weighted {

@@ -9,9 +9,9 @@ use roundwise::{Error, ReadOptions, Result, WeightUse};
 use super::model::Model;
 use crate::convert::text::{direction_comment, push_number};
 use crate::convert::{self, Target};
+use crate::graph_file::{GraphFile, NamedGraph};
 use crate::output::{Destination, in_blocks};
 use crate::random::WeightRange;
-use crate::whole::Whole;
 
 #[derive(Subcommand)]
 pub enum Shape {
@@ -106,7 +106,7 @@ impl Generator {
     }
 
     /// Merges and sorts the edges by reading them from a matrix, which keeps isolated vertices too.
-    fn build(&self) -> Result<Whole> {
+    fn build(&self) -> Result<NamedGraph> {
         let (vertices, edges) = (self.model.vertices(), self.model.edges());
         let field = if self.weights.is_some() { "integer" } else { "pattern" };
         let save = || {
@@ -122,7 +122,7 @@ impl Generator {
         let file = save().map_err(|cause| Error::writing(std::env::temp_dir(), cause))?;
         let mut options = ReadOptions::default();
         options.undirected = true;
-        Ok(Whole::read(file.path(), &options, WeightUse::Any)?.0)
+        Ok(GraphFile { graph: file.path().into(), options }.read_whole(WeightUse::Any)?.0)
     }
 
     fn write_edges(&self, first_vertex: u64, out: &mut dyn Write) -> io::Result<()> {

@@ -10,9 +10,9 @@ use std::path::PathBuf;
 use clap::{Args, Subcommand, value_parser};
 use roundwise::{Result, WeightUse};
 
+use crate::graph_file::{GraphFile, NamedGraph};
 use crate::output::{self, Destination};
 use crate::random::{self, WeightRange};
-use crate::whole::{GraphFile, Whole};
 
 /// Makes a seeded graph, or seeded sources, queries or updates for one
 ///
@@ -71,10 +71,10 @@ enum Kind {
 
 pub fn run(options: &Options) -> Result<()> {
     let Options { ref kind, weights, seed, ref output } = *options;
-    let open = |file: &GraphFile| -> Result<(Destination, Whole)> {
+    let open = |file: &GraphFile| -> Result<(Destination, NamedGraph)> {
         output::check([output.as_deref()], &[&file.graph])?;
         let destination = Destination::open(output.as_deref())?;
-        let (graph, info) = file.read(WeightUse::Ignored)?;
+        let (graph, info) = file.read_whole(WeightUse::Ignored)?;
         output::check([output.as_deref()], &info.side_files)?;
         Ok((destination, graph))
     };

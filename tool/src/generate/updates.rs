@@ -7,8 +7,8 @@ use rand_pcg::Pcg64Mcg;
 use roundwise::{Error, Name, Result};
 
 use crate::convert::text::{push_name, push_number};
+use crate::graph_file::{NamedGraph, Vertex};
 use crate::random::WeightRange;
-use crate::whole::{Vertex, Whole};
 
 #[derive(Args)]
 pub struct Shape {
@@ -46,7 +46,7 @@ enum Kind {
 type Edge = (Vertex, Vertex);
 
 struct Stream<'a> {
-    graph: &'a Whole,
+    graph: &'a NamedGraph,
     weights: Option<WeightRange>,
     random: Pcg64Mcg,
     /// The edges of the file in ascending order, an undirected one from its lesser end.
@@ -60,7 +60,7 @@ struct Stream<'a> {
 
 /// The text of an updates file.
 pub fn generate(
-    graph: &Whole,
+    graph: &NamedGraph,
     shape: &Shape,
     weights: Option<WeightRange>,
     random: Pcg64Mcg,
@@ -68,12 +68,11 @@ pub fn generate(
     if shape.kind == Kind::Set && weights.is_none() {
         return Err(Error::usage("--kind set needs --weights"));
     }
-    let edges_of =
-        |source| graph.edges(source).into_iter().map(move |(target, _)| (source, target));
+    let edges_of = |source| graph.edges(source).map(move |(target, _)| (source, target));
     let original: Vec<Edge> = graph
         .vertices()
         .flat_map(edges_of)
-        .filter(|(source, target)| graph.is_directed() || source < target)
+        .filter(|(source, target)| graph.directed || source < target)
         .collect();
     let focus = shape.at.as_deref().map(|name| find(graph, name)).transpose()?;
     let in_focus = |edge: &Edge| focus.is_none_or(|vertex| edge.0 == vertex || edge.1 == vertex);
@@ -108,7 +107,7 @@ pub fn generate(
     Ok(stream.text)
 }
 
-fn find(graph: &Whole, name: &str) -> Result<Vertex> {
+fn find(graph: &NamedGraph, name: &str) -> Result<Vertex> {
     let spelled = [Name::from(name), Name::Text(name.into())];
     let found = graph.vertices().find(|&vertex| spelled.contains(graph.name(vertex)));
     found.ok_or_else(|| Error::new(format_args!("the graph has no vertex '{name}'")))
@@ -120,13 +119,13 @@ impl Stream<'_> {
         for _ in (0..TRIES).take_while(|_| !self.original.is_empty()) {
             let [(source, _), (_, target)] = [(); 2].map(|()| {
                 let (one, other) = self.original[self.random.random_range(0..self.original.len())];
-                if self.graph.is_directed() || self.random.random() {
+                if self.graph.directed || self.random.random() {
                     (one, other)
                 } else {
                     (other, one)
                 }
             });
-            let edge = if self.graph.is_directed() {
+            let edge = if self.graph.directed {
                 (source, target)
             } else {
                 (source.min(target), source.max(target))

@@ -8,10 +8,14 @@ use rand::seq::IndexedRandom;
 use roundwise::{Error, Result};
 
 use crate::convert::text::push_name;
-use crate::whole::{Vertex, Whole};
+use crate::graph_file::{NamedGraph, Vertex};
 
 /// Distinct vertices to search from.
-pub fn sources(graph: &Whole, count: usize, stream: &mut impl Rng) -> Result<Vec<Vec<Vertex>>> {
+pub fn sources(
+    graph: &NamedGraph,
+    count: usize,
+    stream: &mut impl Rng,
+) -> Result<Vec<Vec<Vertex>>> {
     let candidates = well_connected(graph)?;
     if count > candidates.len() {
         let available = candidates.len();
@@ -24,7 +28,7 @@ pub fn sources(graph: &Whole, count: usize, stream: &mut impl Rng) -> Result<Vec
 
 /// Pairs of a source and a target, the target at most `within` hops from the source if that is given.
 pub fn queries(
-    graph: &Whole,
+    graph: &NamedGraph,
     count: usize,
     within: Option<u32>,
     stream: &mut impl Rng,
@@ -39,7 +43,7 @@ pub fn queries(
     Ok((0..count).map(query).collect())
 }
 
-pub fn write(graph: &Whole, rows: &[Vec<Vertex>], out: &mut dyn Write) -> io::Result<()> {
+pub fn write(graph: &NamedGraph, rows: &[Vec<Vertex>], out: &mut dyn Write) -> io::Result<()> {
     rows.iter().try_for_each(|row| {
         let mut line = Vec::new();
         for &vertex in row {
@@ -52,7 +56,7 @@ pub fn write(graph: &Whole, rows: &[Vec<Vertex>], out: &mut dyn Write) -> io::Re
 }
 
 /// The vertices with an edge out in the largest weak component: a search from elsewhere ends at once.
-fn well_connected(graph: &Whole) -> Result<Vec<Vertex>> {
+fn well_connected(graph: &NamedGraph) -> Result<Vec<Vertex>> {
     let mut parents: Vec<usize> = (0..graph.names.len()).collect();
     for source in graph.vertices() {
         for (target, _) in graph.edges(source) {
@@ -64,7 +68,7 @@ fn well_connected(graph: &Whole) -> Result<Vec<Vertex>> {
     graph.vertices().for_each(|vertex| sizes[root(&mut parents, vertex)] += 1);
     let largest = (0..sizes.len()).max_by_key(|&root| sizes[root]);
     let inside = graph.vertices().filter(|&vertex| Some(root(&mut parents, vertex)) == largest);
-    let candidates: Vec<Vertex> = inside.filter(|&vertex| graph.out_degree(vertex) > 0).collect();
+    let candidates: Vec<Vertex> = inside.filter(|&vertex| graph.edges(vertex).len() > 0).collect();
     if candidates.is_empty() { Err(Error::new("the graph has no edges")) } else { Ok(candidates) }
 }
 
@@ -78,11 +82,11 @@ fn root(parents: &mut [usize], vertex: Vertex) -> usize {
 }
 
 /// The other vertices within so many hops.
-fn surroundings(graph: &Whole, source: Vertex, hops: u32) -> Vec<Vertex> {
+fn surroundings(graph: &NamedGraph, source: Vertex, hops: u32) -> Vec<Vertex> {
     let (mut found, mut seen, mut level) = (vec![source], HashSet::<_>::from([source]), 0..1);
     for _ in 0..hops {
         for place in level.clone() {
-            let neighbors = graph.edges(found[place]).into_iter().map(|(target, _)| target);
+            let neighbors = graph.edges(found[place]).map(|(target, _)| target);
             found.extend(neighbors.filter(|&target| seen.insert(target)));
         }
         level = level.end..found.len();
