@@ -1,14 +1,14 @@
 //! Reads a graph file and the files beside it, on all ranks together.
 
-use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use super::csr::Csr;
 use super::fields::Separator;
-use super::galois::Galois;
-use super::plan::{Body, Plan};
+use super::formats::{Body, Opened};
+use super::names::add_vertices;
 use super::share::{Naming, Share};
 use super::source::Source;
-use super::text::{self, Text};
+use super::text::Text;
 use super::{FileInfo, Format, ReadOptions, WeightUse, ldbc};
 use crate::{Error, Host, Result};
 
@@ -27,31 +27,31 @@ pub(crate) fn read(
     weights: WeightUse,
 ) -> Result<(Share, FileInfo)> {
     let weights = if options.unweighted { WeightUse::Ignored } else { weights };
-    let (source, (mut plan, vertex_lists)) = on_first_rank(host, path, |source| {
+    let (source, (mut file, vertex_lists)) = on_first_rank(host, path, |source| {
         if options.format.is_none() {
             ldbc::refuse_vertex_file(path)?;
         }
-        let mut plan = Plan::of_graph(source, options, weights)?;
-        let beside = ldbc::look_beside(path, &mut plan.info)?;
+        let mut file = Opened::graph(source, options, weights)?;
+        let beside = ldbc::look_beside(path, &mut file.info)?;
         let lists: Vec<PathBuf> = beside.into_iter().chain(options.vertices.clone()).collect();
-        Ok((plan, lists))
+        Ok((file, lists))
     })?;
-    override_direction(&mut plan, options);
-    let mut share = read_body(host, &mut plan, source, options)?;
-    let separator = match &plan.body {
+    override_direction(&mut file, options);
+    let mut share = read_body(host, &mut file, source, options)?;
+    let separator = match &file.body {
         Body::Text(layout) => layout.grammar.table_separator(),
-        Body::Galois(_) => None,
+        Body::Csr(_) => None,
     };
-    let mut info = plan.info;
+    let mut info = file.info;
     if info.records == 0 && vertex_lists.is_empty() && !matches!(share.naming, Naming::Range { .. })
     {
-        info.warnings.push(Error::in_file(&plan.path, "there are no edges").to_string());
+        info.warnings.push(Error::in_file(&file.path, "there are no edges").to_string());
     }
     for path in vertex_lists {
         let separator = separator.unwrap_or(Separator::Blanks);
         let (source, mut list) =
-            on_first_rank(host, &path, |source| Plan::of_vertices(source, separator))?;
-        text::add_vertices(host, &mut share, read_body(host, &mut list, source, options)?);
+            on_first_rank(host, &path, |source| Opened::vertex_list(source, separator))?;
+        add_vertices(host, &mut share, read_body(host, &mut list, source, options)?);
         info.warnings.extend(list.info.warnings);
         info.notes.extend(list.info.notes);
         info.side_files.push(path);
@@ -70,44 +70,38 @@ fn on_first_rank<T: crate::transport::Message>(
     host.broadcast(found).map(|found| (kept, found))
 }
 
-fn override_direction(plan: &mut Plan, options: &ReadOptions) {
+fn override_direction(file: &mut Opened, options: &ReadOptions) {
     let Some(directed) = options.direction() else { return };
-    let info = &mut plan.info;
+    let info = &mut file.info;
     if directed && !info.directed && info.format != Format::Metis {
         let cause = format!(
             "the graph is undirected ({}), but under --directed each edge leads only the way it is listed",
             info.direction_reason
         );
-        info.warnings.push(Error::in_file(&plan.path, cause).to_string());
+        info.warnings.push(Error::in_file(&file.path, cause).to_string());
     }
     info.set_direction(directed, if directed { "--directed" } else { "--undirected" });
 }
 
 fn read_body(
     host: &Host,
-    plan: &mut Plan,
+    file: &mut Opened,
     source: Option<Source>,
     options: &ReadOptions,
 ) -> Result<Share> {
-    let Plan { path, plain_len, body, info } = plan;
+    let Opened { path, plain_len, body, info } = file;
     match body {
-        Body::Galois(header) => {
+        Body::Csr(header) => {
             check_size(host, header.vertices, header.edges)
                 .map_err(|cause| Error::in_file(&path, cause))?;
-            Galois { path, plain_len: *plain_len, header }.read(
-                host,
-                source,
-                options,
-                info.directed,
-            )
+            Csr { path, plain_len: *plain_len, header }.read(host, source, options, info.directed)
         }
         Body::Text(layout) => {
-            if let (Some(vertices), Some(claim)) = (layout.vertices, &layout.claim) {
-                check_size(host, vertices, claim.edges)
-                    .map_err(|cause| Error::at_line(&path, claim.line, cause))?;
+            if let (Some(vertices), Some(edges)) = (layout.vertices, &layout.edges) {
+                check_size(host, vertices, edges.count)
+                    .map_err(|cause| Error::at_line(&path, edges.line, cause))?;
             }
-            let text = Text { path, plain_len: *plain_len, layout };
-            text::conclude(host, &text, text.parse(host, source, options)?, info)
+            Text { path, plain_len: *plain_len, layout }.read(host, source, options, info)
         }
     }
 }
@@ -130,10 +124,4 @@ fn check_size(host: &Host, vertices: u64, edges: u64) -> Result<(), String> {
     } else {
         Ok(())
     }
-}
-
-/// One of `parts` ranges of nearly equal length that make up `0..count`.
-pub(super) fn part(count: u64, index: usize, parts: usize) -> Range<u64> {
-    let border = |index: usize| (u128::from(count) * index as u128 / parts as u128) as u64;
-    border(index)..border(index + 1)
 }

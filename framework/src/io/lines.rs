@@ -4,7 +4,7 @@ use std::fmt::{self, Debug};
 use std::path::Path;
 
 use super::fields::{UNCLOSED_QUOTE, quoted_part, unescaped};
-use super::plan::is_side_header;
+use super::formats::is_side_header;
 use super::source::{Source, decode};
 use super::weight::{is_number, is_several_numbers};
 use crate::{Error, Result};

@@ -1,15 +1,17 @@
 //! Turns a share of a file into edges.
 //!
-//! Rank 0 opens the [`source`] and makes a [`plan`] from its first lines. All ranks then read the
-//! body, as [`text`] or as [`galois`]' binary, each into its own [`share`].
+//! Rank 0 opens the [`source`] and finds which of the [`formats`] it is in. All ranks then parse
+//! the body, as [`text`] or as binary [`csr`], each into its own [`share`]. The formats know the
+//! parsers, and the parsers know nothing of the formats.
 
+mod csr;
 mod fields;
-mod galois;
+mod formats;
 mod graph_file;
 mod ldbc;
 mod lines;
+mod names;
 mod options;
-mod plan;
 pub(crate) mod share;
 mod source;
 #[cfg(test)]
@@ -19,7 +21,6 @@ mod weight;
 #[cfg(any(test, fuzzing))]
 pub(crate) mod whole;
 
-use self::graph_file::part;
 pub(crate) use self::graph_file::read;
 pub use self::lines::{Line, Lines};
 pub use self::options::{FileInfo, Format, ReadOptions};

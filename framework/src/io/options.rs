@@ -127,6 +127,10 @@ impl FileInfo {
         }
     }
 
+    pub(super) fn binary(format: Format, records: u64, has_weights: bool) -> Self {
+        Self { encoding: "binary".into(), records, has_weights, ..Self::new(format) }
+    }
+
     pub(super) fn set_direction(&mut self, directed: bool, reason: impl Display) {
         (self.directed, self.direction_reason) = (directed, reason.to_string());
     }

@@ -148,7 +148,13 @@ fn galois_weights_may_be_ignored_or_absent() {
 fn galois_version_2_may_be_padded() {
     let plain = galois(2, 2, &[(0, 1, 7)], true);
     let (edges, weights) = plain.split_at(plain.len() - 4);
-    assert_eq!(graph("g.gr", [edges, &[0; 8], weights].concat(), "").listing(), "0>1:7");
+    for pack in [<[u8]>::to_vec, gzip] {
+        let padded = pack(&[edges, &[0; 8], weights].concat());
+        assert_eq!(graph("g.gr", &padded, "").listing(), "0>1:7");
+        assert_eq!(graph("g.gr", &padded, "--unweighted").listing(), "0>1:1");
+        let zeros = pack(&galois(2, 2, &[(0, 0, 0), (0, 1, 0), (1, 0, 7)], true));
+        assert_eq!(graph("g.gr", zeros, "").listing(), "0>0:0 0>1:0 1>0:7");
+    }
 }
 
 /// `1 2 3\n` as `xz` and as `zstd` pack it.

@@ -7,7 +7,7 @@ use std::os::unix::fs::FileExt;
 use std::sync::mpsc::{Receiver, sync_channel};
 use std::thread;
 
-use super::Grammar;
+use super::layout::Grammar;
 use crate::io::fields::{next_line_start, whole_lines, whole_records};
 use crate::io::source::Source;
 use crate::{Error, Host, Result};

@@ -2,37 +2,38 @@
 
 use std::path::Path;
 
-use super::adjacency::{self, Adjacency, Balance};
+use super::layout::{DeclaredEdges, FirstRow, Grammar, Layout};
+use super::metis::{self, Balance, Metis};
+use super::parsed::Parsed;
+use super::piece::Piece;
 use super::tally::Tally;
-use super::{Grammar, Parsed, Piece, Text};
-use crate::io::plan::{Claim, FirstRow};
 use crate::io::share::{Chunk, Share, Weight};
 use crate::io::source::quoted;
 use crate::io::{FileInfo, Format};
 use crate::{Error, Host, Result};
 
 /// Holds the body against its header, completes the file's description, and gives the edges.
-pub(crate) fn conclude(
+pub(super) fn conclude(
     host: &Host,
-    text: &Text,
+    path: &Path,
+    layout: &Layout,
     mut parsed: Parsed,
     info: &mut FileInfo,
 ) -> Result<Share> {
-    let (path, layout) = (text.path, text.layout);
     info.records = parsed.tally.records;
-    match (&layout.grammar, &layout.claim) {
-        (Grammar::Adjacency(lists), Some(claim)) => {
-            let balance = adjacency::place(&mut parsed.pieces, !info.directed);
+    match (&layout.grammar, &layout.edges) {
+        (Grammar::Metis(lists), Some(header)) => {
+            let balance = metis::place(&mut parsed.pieces, !info.directed);
             let balance = host.all_reduce(balance, Balance::add);
-            let refuse = |cause| Error::at_line(path, claim.line, cause);
+            let refuse = |cause| Error::at_line(path, header.line, cause);
             check_lists(lists, &parsed.tally, balance).map_err(refuse)?;
             if parsed.tally.lists < lists.vertices {
                 let cause = "the last vertex has no line, and is taken to have no edges";
-                info.warn(path, claim.line, cause);
+                info.warn(path, header.line, cause);
             }
             info.records = if info.directed { info.records } else { lists.edges };
         }
-        (_, Some(claim)) => check_claim(claim, path, info)?,
+        (_, Some(header)) => check_edge_count(header, path, info)?,
         (_, None) => {}
     }
     if matches!(&layout.grammar, Grammar::Rows(rows) if rows.direction.is_some()) {
@@ -45,27 +46,31 @@ pub(crate) fn conclude(
     Ok(parsed.into_share(layout.vertices, info.directed))
 }
 
-fn check_claim(claim: &Claim, path: &Path, info: &mut FileInfo) -> Result<()> {
-    let (declared, found) = (claim.edges, info.records);
+fn check_edge_count(header: &DeclaredEdges, path: &Path, info: &mut FileInfo) -> Result<()> {
+    let (declared, found) = (header.count, info.records);
     let hint = if found < declared { ": it may be cut short" } else { "" };
     let cause = format!("the header declares {declared} edges, but the file has {found}{hint}");
     // SNAP counts an undirected edge once, even where it lists both directions.
     let both_ways = found > declared && found / 2 <= declared;
-    match (claim.binding, info.format) {
+    match (header.binding, info.format) {
         _ if found == declared => {}
         (false, _) if both_ways => {}
-        (false, _) => info.warn(path, claim.line, cause),
+        (false, _) => info.warn(path, header.line, cause),
         (true, Format::EdgeList | Format::Csv | Format::Tsv) => {
-            return Err(Error::at_line(path, claim.line, cause + " (correct or delete this line)"));
+            return Err(Error::at_line(
+                path,
+                header.line,
+                cause + " (correct or delete this line)",
+            ));
         }
-        (true, _) => return Err(Error::at_line(path, claim.line, cause)),
+        (true, _) => return Err(Error::at_line(path, header.line, cause)),
     }
     Ok(())
 }
 
-fn check_lists(lists: &Adjacency, tally: &Tally, balance: Balance) -> Result<(), String> {
+fn check_lists(lists: &Metis, tally: &Tally, balance: Balance) -> Result<(), String> {
     const HINT: &str = "(if this is not METIS, give --format edge-list)";
-    let Adjacency { vertices, edges, .. } = *lists;
+    let Metis { vertices, edges, .. } = *lists;
     // Without a final newline, an empty last line is not there to be counted.
     if tally.filled_lists > vertices || tally.lists + 1 < vertices {
         let found = if tally.lists < vertices { tally.lists } else { tally.filled_lists };

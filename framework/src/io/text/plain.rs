@@ -42,7 +42,7 @@ impl<'a> Plain<'a> {
         let least_fields = rows.ends.into_iter().chain(weight).max()?.saturating_add(1);
         let most_fields = rows.most_fields.min(PLAIN_COLUMNS);
         let shape = Shape { ends: rows.ends, weight, least_fields, most_fields };
-        let fits = least_fields <= most_fields && rows.direction.is_none();
+        let fits = least_fields <= most_fields && !rows.needs_general_path();
         fits.then_some(Self { rows, shape, first, last_key })
     }
 

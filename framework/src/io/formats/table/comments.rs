@@ -1,15 +1,16 @@
 //! What KONECT and SNAP say of a graph in the comments above its edges.
 
-use super::sample::{Sample, integers};
-use super::{Claim, Context};
 use crate::io::FileInfo;
+use crate::io::formats::context::Context;
+use crate::io::formats::sample::{Sample, integers};
+use crate::io::text::DeclaredEdges;
 use crate::{Error, Result};
 
 #[derive(Default)]
 pub(super) struct Remarks {
     /// KONECT's columns are source, target, weight and time.
     pub konect: bool,
-    pub claim: Option<Claim>,
+    pub edges: Option<DeclaredEdges>,
 }
 
 pub(super) fn read(sample: &Sample, context: Context, info: &mut FileInfo) -> Result<Remarks> {
@@ -31,16 +32,16 @@ pub(super) fn read(sample: &Sample, context: Context, info: &mut FileInfo) -> Re
                 konect_line = Some(line);
             }
             (true, _) if konect_line == Some(line - 1) => {
-                if let Some(&[edges, _, _]) = integers(&text).as_deref() {
-                    remarks.claim = Some(Claim { line, edges, binding: true });
+                if let Some(&[count, _, _]) = integers(&text).as_deref() {
+                    remarks.edges = Some(DeclaredEdges { line, count, binding: true });
                 }
             }
             (false, [kind @ ("directed" | "undirected"), "graph" | "graph:", ..]) => {
                 info.set_direction(*kind == "directed", format_args!("line {line} says {kind}"));
             }
             (false, ["nodes:", _, "edges:", edges]) => {
-                remarks.claim =
-                    edges.parse().ok().map(|edges| Claim { line, edges, binding: false });
+                remarks.edges =
+                    edges.parse().ok().map(|count| DeclaredEdges { line, count, binding: false });
             }
             _ => {}
         }

@@ -1,19 +1,18 @@
 //! Gives keys to names that are text, and settles how a whole share is named.
 
 use std::hash::BuildHasher;
-use std::mem;
 
 use hashbrown::{DefaultHashBuilder, HashTable};
 use rayon::prelude::*;
 
-use super::Parsed;
+use super::share::{Chunk, Keys, Naming, Share, Texts};
+use super::source::part;
 use crate::Host;
-use crate::io::share::{Chunk, Keys, Naming, Share, Texts};
 
 /// Text names, each stored once.
 #[derive(Default)]
 pub(super) struct Names {
-    texts: Texts,
+    pub texts: Texts,
     keys: HashTable<(Tag, u64)>,
     hasher: DefaultHashBuilder,
 }
@@ -60,7 +59,7 @@ impl Names {
     }
 
     /// Makes keys that are numbers index these names instead.
-    fn spell_out(&mut self, chunk: &mut Chunk) {
+    pub fn spell_out(&mut self, chunk: &mut Chunk) {
         for keys in [&mut chunk.sources, &mut chunk.targets] {
             *keys = self.keys(spelled(keys).iter());
         }
@@ -74,46 +73,14 @@ pub(super) fn spelled(numbers: &Keys) -> Texts {
     texts
 }
 
-fn rekey(chunk: &mut Chunk, mut new_key: impl FnMut(u64) -> u64) {
+pub(super) fn rekey(chunk: &mut Chunk, mut new_key: impl FnMut(u64) -> u64) {
     for keys in [&mut chunk.sources, &mut chunk.targets] {
         *keys = keys.iter().map(&mut new_key).collect::<Keys>();
     }
 }
 
-impl Parsed {
-    /// The edges, with the vertices `1..=declared` if the format declares them.
-    pub(super) fn into_share(mut self, declared: Option<u64>, directed: bool) -> Share {
-        let naming = match declared {
-            Some(count) => Naming::Range { first: 1, count },
-            None if self.tally.text_names.count == 0 => Naming::Numbers { extra: Vec::new() },
-            None => Naming::Text(self.join_names()),
-        };
-        Share {
-            chunks: self.pieces.into_iter().map(|piece| piece.chunk).collect(),
-            naming,
-            directed,
-        }
-    }
-
-    /// Makes all keys index one list, in which each name stands once.
-    fn join_names(&mut self) -> Texts {
-        let mut threads = mem::take(&mut self.names).into_iter();
-        let mut all = threads.next().expect("a rank has a thread");
-        let translate = |names: Names| all.keys(names.texts.iter());
-        let translations: Vec<Keys> = threads.map(translate).collect();
-        let numbered = self.pieces.iter_mut().filter(|piece| piece.named_by.is_none());
-        numbered.for_each(|piece| all.spell_out(&mut piece.chunk));
-        self.pieces.par_iter_mut().for_each(|piece| {
-            if let Some(thread @ 1..) = piece.named_by {
-                rekey(&mut piece.chunk, |key| translations[thread - 1].get(key as usize));
-            }
-        });
-        all.texts
-    }
-}
-
 /// Adds to a share the vertices of a list, which was read as a self-loop on each.
-pub(crate) fn add_vertices(host: &Host, share: &mut Share, list: Share) {
+pub(super) fn add_vertices(host: &Host, share: &mut Share, list: Share) {
     let numbers = || list.chunks.iter().flat_map(|chunk| chunk.sources.iter());
     if let Naming::Range { first, count } = share.naming {
         let declared = |number: u64| number.checked_sub(first).is_some_and(|key| key < count);
@@ -122,7 +89,7 @@ pub(crate) fn add_vertices(host: &Host, share: &mut Share, list: Share) {
             return;
         }
         share.chunks.par_iter_mut().for_each(|chunk| rekey(chunk, |key| first + key));
-        let own = crate::io::part(count, host.rank(), host.ranks());
+        let own = part(count, host.rank(), host.ranks());
         share.naming = Naming::Numbers { extra: own.map(|key| first + key).collect() };
     }
     if let (Naming::Numbers { extra }, Naming::Text(_)) = (&share.naming, &list.naming) {

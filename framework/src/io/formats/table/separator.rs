@@ -1,7 +1,7 @@
 //! Finds what separates the fields of a table.
 
-use super::sample::{Row, Sample, mostly};
 use crate::io::fields::{Separator, quoted_part};
+use crate::io::formats::sample::{Row, Sample, mostly};
 use crate::io::weight::{is_number, is_several_numbers};
 
 /// The least likely to be part of a field comes last, and wins a tie.

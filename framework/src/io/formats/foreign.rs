@@ -3,7 +3,6 @@
 use std::path::Path;
 
 use super::sample::Sample;
-use crate::io::source::Source;
 use crate::{Error, Result};
 
 const EXPORT: &str = "export the edges as CSV or as an edge list";
@@ -27,12 +26,11 @@ fn refusal(path: &Path, what: &str, advice: &str) -> Error {
     Error::in_file(path, format_args!("this is {what}, which Roundwise does not read: {advice}"))
 }
 
-pub(super) fn refuse_binary(source: &mut Source) -> Result<()> {
-    let path = source.path.clone();
-    let head = source.fill(1024)?;
+pub(super) fn refuse_binary(sample: &Sample, path: &Path) -> Result<()> {
+    let head = sample.bytes;
     for (offset, mark, what, advice) in BINARY {
         if head.get(offset..).is_some_and(|rest| rest.starts_with(mark)) {
-            return Err(refusal(&path, what, advice));
+            return Err(refusal(path, what, advice));
         }
     }
     // One NUL among text is reported later, with its line.

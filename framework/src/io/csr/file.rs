@@ -7,21 +7,23 @@ use std::path::Path;
 
 use rayon::prelude::*;
 
-use super::{Galois, HEADER_BYTES, pieces, words};
+use super::arrays::{Csr, pieces};
+use super::header::words;
+use crate::io::WeightUse;
 use crate::io::share::Chunk;
-use crate::io::source::cannot_read;
-use crate::io::{WeightUse, part};
+use crate::io::source::{cannot_read, part};
 use crate::{Host, Result};
 
-impl Galois<'_> {
+impl Csr<'_> {
     pub(super) fn read_file(&self, host: &Host, file: &File, records: u64) -> Result<Vec<Chunk>> {
         let own =
             |count| pieces(part(count, host.rank(), host.ranks()), records).collect::<Vec<_>>();
-        let reader = || FileReader { file, path: self.path, buffer: Vec::new() };
+        let offsets_at = self.header.offsets_at;
+        let reader = || FileReader { file, path: self.path, offsets_at, buffer: Vec::new() };
         let check = |reader: &mut FileReader, vertices: Range<u64>| {
             let mut end =
                 vertices.start.checked_sub(1).map_or(Ok(0), |before| reader.end(before))?;
-            let ends = reader.at(HEADER_BYTES, vertices.clone(), 8)?;
+            let ends = reader.at(offsets_at, vertices.clone(), 8)?;
             vertices
                 .zip(words(ends))
                 .try_for_each(|(vertex, next)| self.advance(vertex, &mut end, next))
@@ -45,7 +47,7 @@ impl Galois<'_> {
         let (mut runs, mut at) = (Vec::new(), edges.start);
         for vertices in pieces(low..header.vertices, 1 << 12) {
             for (vertex, end) in
-                vertices.clone().zip(words(reader.at(HEADER_BYTES, vertices, 8)?))
+                vertices.clone().zip(words(reader.at(header.offsets_at, vertices, 8)?))
             {
                 let end = end.clamp(at, edges.end);
                 runs.extend((end > at).then_some((vertex, (end - at) as u32)));
@@ -68,6 +70,7 @@ impl Galois<'_> {
 struct FileReader<'a> {
     file: &'a File,
     path: &'a Path,
+    offsets_at: u64,
     buffer: Vec<u8>,
 }
 
@@ -83,6 +86,6 @@ impl FileReader<'_> {
 
     /// Where the edges of a vertex end.
     fn end(&mut self, vertex: u64) -> Result<u64> {
-        Ok(words(self.at(HEADER_BYTES, vertex..vertex + 1, 8)?).sum())
+        Ok(words(self.at(self.offsets_at, vertex..vertex + 1, 8)?).sum())
     }
 }

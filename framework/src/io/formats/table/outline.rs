@@ -1,8 +1,9 @@
 //! Tells a table's title and header from its edges.
 
-use super::sample::{Row, Sample, mostly};
-use super::{Position, columns};
+use super::columns;
 use crate::io::fields::Separator;
+use crate::io::formats::sample::{Row, Sample, mostly};
+use crate::io::text::Position;
 use crate::io::weight::is_number;
 
 /// A header is looked for among this many rows.

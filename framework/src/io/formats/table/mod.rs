@@ -1,20 +1,25 @@
 //! How the rows of an edge list or a table are to be read.
 
+mod columns;
+mod comments;
+mod outline;
+mod separator;
+
 use std::path::Path;
 
-use super::columns::{self, WeightColumn, listed};
-use super::outline::{TOP_ROWS, Table};
+use self::columns::{WeightColumn, listed};
+pub(crate) use self::columns::{check_option, is_side_header};
+use self::outline::{TOP_ROWS, Table};
+use super::context::{Body, Context};
 use super::sample::{Row, Sample, mostly};
-use super::{Context, FirstRow, Layout};
-use super::{comments, separator};
 use crate::io::fields::Separator;
 use crate::io::source::quoted;
-use crate::io::text::{Grammar, Rows, WeightAt};
+use crate::io::text::{FirstRow, Grammar, Layout, Rows, WeightAt};
 use crate::io::weight::{Decimals, is_number};
 use crate::io::{FileInfo, Format, WeightUse};
 use crate::{Error, Result};
 
-pub(super) fn edge_table(sample: &Sample, context: Context) -> Result<(Layout, FileInfo)> {
+pub(super) fn open(sample: &Sample, context: Context) -> Result<(Body, FileInfo)> {
     let (separator, sample) = match (separator::excel_hint(sample), context.options.format) {
         (Some(hinted), _) => hinted,
         (None, Some(Format::Tsv)) => (Separator::TAB, *sample),
@@ -36,12 +41,12 @@ pub(super) fn edge_table(sample: &Sample, context: Context) -> Result<(Layout, F
     let grammar = table.grammar(context, remarks.konect, &mut info)?;
     table.report(&grammar, context.path, &mut info);
     let first_row = table.body.first().map(|row| table.first_row(row, &grammar, remarks.konect));
-    let (grammar, start) = (Grammar::Rows(grammar), table.start);
-    Ok((Layout { grammar, start, vertices: None, claim: remarks.claim, first_row }, info))
+    let layout = Layout::new(Grammar::Rows(grammar), table.start);
+    Ok((Layout { edges: remarks.edges, first_row, ..layout }.into(), info))
 }
 
 /// A table with a vertex in each row's first field.
-pub(super) fn vertex_list(sample: &Sample, path: &Path, usual: Separator) -> (Layout, FileInfo) {
+pub(super) fn vertex_list(sample: &Sample, path: &Path, usual: Separator) -> (Body, FileInfo) {
     let (separator, sample) = separator::excel_hint(sample).unwrap_or_else(|| {
         // Where commas separate the graph's fields, `New York` alone on a line is one name.
         let numbered = mostly(&sample.rows(Separator::Blanks), |row| row.has_numbers_at([0]));
@@ -59,8 +64,7 @@ pub(super) fn vertex_list(sample: &Sample, path: &Path, usual: Separator) -> (La
     }
     let rows =
         Rows { separator, ends: [0, 0], most_fields: usize::MAX, ..Rows::new(WeightUse::Ignored) };
-    let grammar = Grammar::Rows(rows);
-    (Layout { grammar, start, vertices: None, claim: None, first_row: None }, info)
+    (Layout::new(Grammar::Rows(rows), start).into(), info)
 }
 
 impl Table<'_> {

@@ -2,35 +2,37 @@
 
 use std::ops::Range;
 
-use super::{Galois, Header, Run, pieces, words};
+use super::arrays::{Csr, Run, pieces};
+use super::header::{Header, words};
+use crate::io::WeightUse;
 use crate::io::share::Chunk;
-use crate::io::source::Source;
-use crate::io::{WeightUse, part};
+use crate::io::source::{Source, part};
 use crate::{Error, Host, Result};
 
 pub(super) fn read(
     host: &Host,
-    galois: &Galois,
+    csr: &Csr,
     source: Option<Source>,
     records: u64,
 ) -> Result<Vec<Chunk>> {
-    let header = galois.header;
+    let header = csr.header;
     let of_rank = |rank| {
         pieces(part(header.edges, rank, host.ranks()), records).map(move |edges| (rank, edges))
     };
     let all_chunks: Vec<_> = (0..host.ranks()).flat_map(of_rank).collect();
-    let mut stream = Stream { galois, source, vertices_read: 0, end: 0 };
+    let mut stream = Stream { csr, source, vertices_read: 0, end: 0 };
     let mut runs = stream.deal_offsets(host, &all_chunks)?.into_iter();
     let mut chunks = Vec::new();
     stream.deal(host, &all_chunks, header.target_bytes, |targets| {
-        chunks.push(galois.chunk(&runs.next().expect("each chunk got its runs"), targets)?);
+        chunks.push(csr.chunk(&runs.next().expect("each chunk got its runs"), targets)?);
         Ok(())
     })?;
     if header.weights != WeightUse::Ignored {
         host.agree(stream.take(header.padding))?;
+        host.agree(stream.source.iter_mut().try_for_each(|s| header.drop_possible_padding(s)))?;
         let mut unweighed = chunks.iter_mut();
         stream.deal(host, &all_chunks, header.weight_bytes, |weights| {
-            galois.weigh(unweighed.next().expect("each chunk gets weights once"), weights)
+            csr.weigh(unweighed.next().expect("each chunk gets weights once"), weights)
         })?;
     }
     host.agree(stream.finish()).map(|()| chunks)
@@ -41,7 +43,7 @@ type Owned = (usize, Range<u64>);
 
 /// On ranks without the source, reading gives nothing.
 struct Stream<'a> {
-    galois: &'a Galois<'a>,
+    csr: &'a Csr<'a>,
     source: Option<Source>,
     vertices_read: u64,
     /// Where the edges of the last vertex read end.
@@ -85,17 +87,17 @@ impl Stream<'_> {
     }
 
     fn wrong_len(&self, how: &str) -> Error {
-        let Header { vertices, edges, .. } = self.galois.header;
+        let Header { vertices, edges, .. } = self.csr.header;
         let cause = format!(
             "the header declares {vertices} vertices and {edges} edges, but the data {how}"
         );
-        Error::in_file(self.galois.path, cause)
+        Error::in_file(self.csr.path, cause)
     }
 
     fn next_vertex(&mut self) -> Result<()> {
         let next = words(&self.take(8)?).sum();
         self.vertices_read += 1;
-        self.galois.advance(self.vertices_read - 1, &mut self.end, next)
+        self.csr.advance(self.vertices_read - 1, &mut self.end, next)
     }
 
     fn runs(&mut self, edges: Range<u64>) -> Result<Vec<Run>> {
@@ -112,7 +114,7 @@ impl Stream<'_> {
     }
 
     fn finish_offsets(&mut self) -> Result<()> {
-        while self.source.is_some() && self.vertices_read < self.galois.header.vertices {
+        while self.source.is_some() && self.vertices_read < self.csr.header.vertices {
             self.next_vertex()?;
         }
         Ok(())
@@ -120,7 +122,7 @@ impl Stream<'_> {
 
     /// Passes over ignored weights, and checks that the data ends where it should.
     fn finish(&mut self) -> Result<()> {
-        let header = self.galois.header;
+        let header = self.csr.header;
         let Some(source) = &mut self.source else { return Ok(()) };
         while u128::from(source.offset) <= header.len() && !source.take(1 << 16)?.is_empty() {}
         match source.offset {

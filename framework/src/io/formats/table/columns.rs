@@ -1,6 +1,6 @@
 //! Which columns of a table hold the ends and the weight of an edge.
 
-use super::sample::{Row, mostly};
+use crate::io::formats::sample::{Row, mostly};
 use crate::io::source::quoted;
 use crate::io::weight::is_number;
 use crate::{Error, Result};
@@ -74,7 +74,7 @@ pub(super) fn ends(names: &[String]) -> Option<[usize; 2]> {
     named.or_else(|| numbered(["1", "2"])).or_else(|| numbered(["a", "b"])).map(Into::into)
 }
 
-pub(super) fn check_option(columns: &[String]) -> Result<()> {
+pub(crate) fn check_option(columns: &[String]) -> Result<()> {
     let unusable = |column: &String| column.trim().is_empty() || column.trim().parse() == Ok(0u64);
     if matches!(columns.len(), 1 | 4..) || columns.iter().any(unusable) {
         return Err(Error::usage(

@@ -5,7 +5,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::Piece;
+use super::piece::Piece;
 use super::rows::declared_vertex;
 use super::tally::{Fault, Tally};
 use crate::io::WeightUse;
@@ -16,7 +16,7 @@ use crate::io::weight::is_number;
 
 /// What a METIS header declares.
 #[derive(Clone, Serialize, Deserialize)]
-pub(crate) struct Adjacency {
+pub(crate) struct Metis {
     pub vertices: u64,
     pub edges: u64,
     /// Whether a weight follows each neighbour.
@@ -26,7 +26,7 @@ pub(crate) struct Adjacency {
     weights: WeightUse,
 }
 
-impl Adjacency {
+impl Metis {
     /// Reads `VERTICES EDGES [FMT [NCON]]`. The digits of `FMT` stand for vertex sizes, vertex
     /// weights and edge weights, and `NCON` is the number of weights to a vertex.
     pub fn from_header(header: &[u64], weights: WeightUse) -> Option<Self> {

@@ -2,9 +2,9 @@
 
 use std::borrow::Cow;
 
-use super::Position;
 use crate::io::fields::{Cursor, Fields, Separator, is_comment, whole_lines};
 use crate::io::source::{LONGEST_LINE, Source, decode, too_long};
+use crate::io::text::Position;
 use crate::io::weight::is_number;
 use crate::{Error, Result};
 
@@ -14,7 +14,7 @@ const ROWS: usize = 100;
 /// Whole lines from the start of a file: enough to hold [`ROWS`] rows, if the file has them.
 #[derive(Clone, Copy)]
 pub(super) struct Sample<'a> {
-    bytes: &'a [u8],
+    pub bytes: &'a [u8],
     pub start: Position,
     /// Whether these are all the lines there are.
     pub complete: bool,
@@ -77,7 +77,14 @@ impl Row {
 }
 
 impl<'a> Sample<'a> {
-    pub fn of(source: &'a mut Source) -> Result<Self> {
+    /// The first bytes of a file, which need not be text.
+    pub fn of_bytes(source: &'a mut Source) -> Result<Self> {
+        const LEN: usize = 1024;
+        let start = Position { offset: source.offset, lines: source.lines };
+        source.fill(LEN).map(|bytes| Self { bytes, start, complete: bytes.len() < LEN })
+    }
+
+    pub fn of_lines(source: &'a mut Source) -> Result<Self> {
         let start = Position { offset: source.offset, lines: source.lines };
         let mut size = 1 << 16;
         let (len, complete) = loop {

@@ -1,0 +1,35 @@
+//! Parses binary files of compressed sparse rows: each vertex's end offset, then the edges.
+
+mod arrays;
+mod file;
+mod header;
+mod stream;
+
+pub(super) use self::arrays::Csr;
+pub(super) use self::header::{Header, words};
+use super::ReadOptions;
+use super::share::{Chunk, Naming, Share};
+use super::source::{Source, open_everywhere};
+use crate::{Host, Result};
+
+impl Csr<'_> {
+    /// Reads the body. Rank 0 passes the source, which stands after the header.
+    pub fn read(
+        &self,
+        host: &Host,
+        source: Option<Source>,
+        options: &ReadOptions,
+        directed: bool,
+    ) -> Result<Share> {
+        let records = options.block_bytes.unwrap_or(Chunk::RECORDS) as u64;
+        let chunks = match open_everywhere(host, self.path, self.plain_len) {
+            Some(file) => self.read_file(host, &file, records)?,
+            None => stream::read(host, self, source, records)?,
+        };
+        Ok(Share {
+            chunks,
+            naming: Naming::Range { first: 0, count: self.header.vertices },
+            directed,
+        })
+    }
+}
