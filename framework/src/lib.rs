@@ -106,6 +106,6 @@ pub use progress::Progress;
 pub use sweep::Sweep;
 pub use transport::launch::run;
 #[cfg(feature = "mpi")]
-pub use transport::launch::run_on;
+pub use transport::world::run_on;
 pub use transport::{Host, Message};
 pub use whole::WholeGraph;

@@ -1,58 +1,24 @@
 //! Where the tool writes: standard output, or a file that appears whole or not at all.
 
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 use std::path::Path;
 
-use bzip2::write::BzEncoder;
-use flate2::write::GzEncoder;
 use rayon::prelude::*;
-use roundwise::{Error, OutputFile, Result};
-
-/// The endings of compressed files.
-pub const COMPRESSIONS: [&str; 4] = ["gz", "bz2", "xz", "zst"];
+use roundwise::{OutputFile, Result};
 
 /// An output that is known to be writable, so it can be opened before the work starts.
-pub struct Destination {
-    file: OutputFile,
-    ending: String,
-}
+pub struct Destination(OutputFile);
 
 impl Destination {
     /// Opens the file at `path`, or standard output.
     pub fn open(path: Option<&Path>) -> Result<Self> {
-        let path = path.unwrap_or(Path::new("-"));
-        let ending = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-        if ["xz", "zst"].contains(&&*ending) {
-            return Err(Error::usage(format_args!(
-                ".{ending} is read but not written: use .gz or .bz2, or pipe standard output into a compressor"
-            )));
-        }
-        Ok(Self { file: OutputFile::create(path)?, ending })
+        OutputFile::create_compressing(path.unwrap_or(Path::new("-"))).map(Self)
     }
 
     pub fn fill(mut self, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
-        let file = &mut self.file;
-        let written = match &*self.ending {
-            "gz" => through(GzEncoder::new(file, flate2::Compression::default()), fill)
-                .and_then(GzEncoder::finish)
-                .map(drop),
-            "bz2" => through(BzEncoder::new(file, bzip2::Compression::default()), fill)
-                .and_then(BzEncoder::finish)
-                .map(drop),
-            _ => fill(file),
-        };
-        written.map_err(|cause| self.file.error(cause))?;
-        self.file.finish()
+        fill(&mut self.0).map_err(|cause| self.0.error(cause))?;
+        self.0.finish()
     }
-}
-
-fn through<W: Write>(
-    encoder: W,
-    fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-) -> io::Result<W> {
-    let mut buffer = BufWriter::new(encoder);
-    fill(&mut buffer)?;
-    Ok(buffer.into_inner()?)
 }
 
 /// Runs `fill` on the file at `path`, or on standard output.

@@ -83,14 +83,35 @@ pub(crate) struct Sharing {
     pub mirrors: Vec<SharedList>,
     /// For each rank, the masters here of its mirrors.
     pub masters: Vec<SharedList>,
-    /// The ends that the mirrors of all ranks are, together.
-    pub ends_anywhere: Ends,
+    pub most_partners: MostPartners,
     /// For each proxy, its first listing. Empty on a single rank.
     first: Vec<u32>,
     listings: Vec<Listing>,
     vacant_listings: Vec<u32>,
     /// Built on demand, and dropped whenever a mirror is added or its ends change.
     mirror_ends: OnceLock<Arc<[Ends]>>,
+}
+
+/// For each of [`MostPartners::ENDS`], the most ranks that any rank shares such mirrors with in
+/// one direction. All ranks have the same figures.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct MostPartners([usize; 3]);
+
+impl MostPartners {
+    const ENDS: [Ends; 3] = [Ends::SOURCE, Ends::TARGET, Ends::ANY];
+
+    fn find(host: &Host, sharing: &Sharing) -> Self {
+        let count = |lists: &[SharedList], ends| {
+            lists.iter().filter(|list| list.all_ends.meets(ends)).count()
+        };
+        let here =
+            Self::ENDS.map(|ends| count(&sharing.mirrors, ends).max(count(&sharing.masters, ends)));
+        Self(host.all_reduce(here, |a, b| std::array::from_fn(|index| a[index].max(b[index]))))
+    }
+
+    pub fn of(self, ends: Ends) -> usize {
+        Self::ENDS.iter().position(|&known| known == ends).map_or(0, |index| self.0[index])
+    }
 }
 
 /// A mirror that is to be listed with its master, or with more ends than before.
@@ -138,8 +159,7 @@ impl Sharing {
                 masters.push(proxy);
             }
         }
-        let here = self.mirrors.iter().fold(Ends::NONE, |ends, list| ends | list.all_ends);
-        self.ends_anywhere = host.all_reduce(here, Ends::bitor);
+        self.most_partners = MostPartners::find(host, self);
         masters
     }
 

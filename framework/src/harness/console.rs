@@ -8,8 +8,8 @@ use std::time::{Duration, Instant};
 
 use indicatif::{HumanCount, HumanDuration, ProgressBar, ProgressDrawTarget, ProgressStyle};
 
-use crate::Progress;
 use crate::progress::Task;
+use crate::{Host, Progress};
 
 const TICK: Duration = Duration::from_millis(200);
 const BAR_AFTER: Duration = Duration::from_secs(1);
@@ -64,8 +64,25 @@ impl Drop for Console {
     }
 }
 
+/// Has rank 0 name any rank that keeps it waiting for long. Rank 1 does so for rank 0, except
+/// between activities, when rank 0 may rightly be waiting for input.
+pub(super) fn warn_of_long_waits(program: &str, host: &Host) {
+    let (program, rank, progress) = (program.to_owned(), host.rank(), host.progress.clone());
+    if rank < 2 {
+        host.on_long_wait(move |culprit, description, waited| {
+            if rank == 0 || (culprit == 0 && progress.lasting(Duration::ZERO).is_some()) {
+                let waited = HumanDuration(waited);
+                print(
+                    &program,
+                    format_args!("warning: still waiting for {description} after {waited}"),
+                );
+            }
+        });
+    }
+}
+
 /// One write for the line, and no panic if no one is listening.
-fn print(program: &str, text: impl Display) {
+pub(super) fn print(program: &str, text: impl Display) {
     let _ = std::io::stderr().write_all(format!("{program}: {text}\n").as_bytes());
 }
 

@@ -7,11 +7,12 @@ use std::time::{Duration, Instant};
 
 use serde::Serialize;
 
-use super::console::Console;
+use super::console::{Console, warn_of_long_waits};
 use super::options::{Common, Invocation};
 use super::stats::{self, Stats};
 use super::{UpdateOptions, Updates};
 use crate::memory::{Freed, treat_freed_blocks};
+use crate::output::Compression;
 use crate::{
     Applied, Batch, Error, Graph, Host, OutputFile, Partition, Proxy, ReadOptions, Replicas,
     Result, Row, Table, WeightUse,
@@ -56,6 +57,7 @@ impl<'a> Job<'a> {
         host.ablation.set(common.ablation());
         let progress = (!common.quiet).then(|| host.progress.clone());
         let console = (host.rank() == 0).then(|| Console::new(&invocation.program, progress));
+        warn_of_long_waits(&invocation.program, host);
         let stats = RefCell::new(Stats::new(transport));
         let (verified, failed, rehearsing, emitting) = Default::default();
         let job = Self { host, invocation, console, stats, verified, failed, rehearsing, emitting };
@@ -182,12 +184,13 @@ impl<'a> Job<'a> {
         // Waiting for a slower rank is part of computing.
         self.host.barrier();
         let (totals, started) = (self.host.meter().totals, Instant::now());
-        let result = write();
+        // After an error on this rank alone, the others may be in any collective of `write`.
+        write()?;
         self.host.barrier();
-        self.host.meter().totals = totals;
+        self.host.meter().rewind(totals);
         self.emitting.set(self.emitting.get() + started.elapsed());
         self.stats.borrow_mut().note_phase("output", started.elapsed());
-        result
+        Ok(())
     }
 
     /// Whether `--verify` was given. Not collective.
@@ -343,7 +346,7 @@ impl<'a> Job<'a> {
             }
             let mut files =
                 [output, stats].into_iter().flatten().filter(|path| *path != Path::new("-"));
-            files.try_for_each(|path| OutputFile::check(path, inputs))
+            files.try_for_each(|path| Compression::of(path).and(OutputFile::check(path, inputs)))
         };
         self.host.agree(if self.host.rank() == 0 { check() } else { Ok(()) })
     }

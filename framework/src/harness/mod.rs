@@ -4,6 +4,8 @@ mod console;
 mod job;
 mod launcher;
 mod options;
+#[cfg(feature = "mpi")]
+mod over_mpi;
 mod stats;
 mod updates;
 
@@ -18,7 +20,7 @@ use options::{Detour, Invocation};
 pub use updates::{UpdateOptions, Updates};
 
 use crate::memory::{Freed, treat_freed_blocks};
-use crate::transport::launch::run_in_process;
+use crate::transport::launch::{Settings, run_in_process};
 use crate::{Error, Host, Result};
 
 /// Runs an app as a program: reads the command line, starts the ranks, and reports how they ended.
@@ -91,33 +93,18 @@ fn start(
     }
     crate::system::capture_panics();
     treat_freed_blocks(Freed::Return);
-    let threads = common.threads.unwrap_or(0);
     let report = |error: &Error| _ = error.report(program);
+    let settings = Settings {
+        threads: common.threads.unwrap_or(0),
+        added_latency: Duration::from_micros(common.added_latency.into()),
+        last_resort: Some(&report),
+    };
     let run = |host: &Host, transport| Job::run(host, invocation, transport, app);
 
     #[cfg(feature = "mpi")]
-    if launcher.is_some() && common.ranks == 1 {
-        use mpi::traits::Communicator;
-        let Some((universe, _)) = mpi::initialize_with_threading(mpi::Threading::Funneled) else {
-            return refuse(Error::new(
-                "MPI was started already; hand its communicator to `run_on`",
-            ));
-        };
-        if (universe.world().size() as usize) < launched {
-            return refuse(Error::new(format!(
-                "the launcher started {launched} processes, but each is alone: it belongs to \
-                 another MPI than this program's, {}. Use that library's mpirun, rebuild against \
-                 the launcher's, or set {FORCE_VARIABLE}=0 to run separate copies",
-                crate::transport::mpi::library()
-            )));
-        }
+    if let Some(launcher) = launcher.filter(|_| common.ranks == 1) {
         let run = |host: &Host| run(host, "mpi");
-        let world = universe.world();
-        return match crate::transport::launch::run_on_world(&world, threads, Some(&report), &run) {
-            (Ok(()), _) => ExitCode::SUCCESS,
-            (Err(error), true) => error.report(program),
-            (Err(error), false) => error.status().into(),
-        };
+        return over_mpi::run(invocation, launcher, settings, &run).unwrap_or_else(refuse);
     }
     if launched > 1 {
         return refuse(Error::new(format!(
@@ -126,7 +113,7 @@ fn start(
              launcher, or set {FORCE_VARIABLE}=0 to run separate copies"
         )));
     }
-    let result = run_in_process(common.ranks, threads, Some(&report), &|host| run(host, "threads"));
+    let result = run_in_process(common.ranks, settings, &|host| run(host, "threads"));
     result.map_or_else(|error| error.report(program), |_| ExitCode::SUCCESS)
 }
 

@@ -36,7 +36,7 @@ pub(super) struct Common {
     #[arg(long, value_name = "T", value_parser = up_to(MOST_THREADS), help_heading = RUNNING)]
     pub threads: Option<usize>,
 
-    /// Where the results go; CSV if it ends in .csv [default: standard output]
+    /// Where the results go; CSV if it ends in .csv, and compressed if .gz or .bz2 follows [default: standard output]
     #[arg(long, value_name = "FILE", help_heading = RESULTS)]
     pub output: Option<PathBuf>,
 
@@ -63,6 +63,10 @@ pub(super) struct Common {
     /// Switch off optimisations of sync, to measure what they save
     #[arg(long, value_name = "LIST", value_delimiter = ',', help_heading = MEASURING)]
     sync_without: Vec<Optimisation>,
+
+    /// Delay every message between ranks by this much, to simulate a network
+    #[arg(long, value_name = "MICROSECONDS", default_value_t = 0, value_parser = clap::value_parser!(u32).range(..=100_000), help_heading = MEASURING)]
+    pub added_latency: u32,
 
     /// Print a completion script for this shell, and exit
     #[arg(long, value_name = "SHELL", exclusive = true, help_heading = None)]
@@ -113,6 +117,14 @@ pub(super) struct Invocation {
     pub common: Common,
     /// Every path on it but the outputs.
     pub inputs: Vec<PathBuf>,
+}
+
+#[cfg(feature = "mpi")]
+impl Invocation {
+    pub fn reads_standard_input(&self) -> bool {
+        let names = ["-", "/dev/stdin", "/dev/fd/0", "/proc/self/fd/0"];
+        self.inputs.iter().any(|path| names.iter().any(|name| path.as_os_str() == *name))
+    }
 }
 
 /// A command line that starts no work.

@@ -49,6 +49,8 @@ struct RankFigures {
     rounds: u64,
     bytes_sent: u64,
     messages_sent: u64,
+    total_bytes_sent: u64,
+    total_messages_sent: u64,
     compute_seconds: f64,
     work_seconds: f64,
     communication_seconds: f64,
@@ -77,6 +79,9 @@ pub(super) struct Report {
     rounds: u64,
     bytes_sent: u64,
     messages_sent: u64,
+    total_bytes_sent: u64,
+    total_messages_sent: u64,
+    latency_seconds: f64,
     peak_rss_bytes: u64,
     phases: BTreeMap<String, f64>,
     per_rank: Vec<RankFigures>,
@@ -125,6 +130,7 @@ impl Stats {
 
     /// The whole run's figures on rank 0, if a graph was loaded.
     pub fn gather(mut self, host: &Host) -> Option<Report> {
+        (self.own.total_messages_sent, self.own.total_bytes_sent) = host.meter().all_traffic();
         let seconds = self.runs.iter().map(|(time, _)| time.as_secs_f64()).collect();
         let runs = host.all_reduce(seconds, |left, right| pairwise(left, right, f64::max));
         let mut order = Vec::from_iter(0..runs.len());
@@ -166,6 +172,9 @@ impl Stats {
             rounds: per_rank.iter().map(|rank| rank.rounds).max()?,
             bytes_sent: per_rank.iter().map(|rank| rank.bytes_sent).sum(),
             messages_sent: per_rank.iter().map(|rank| rank.messages_sent).sum(),
+            total_bytes_sent: per_rank.iter().map(|rank| rank.total_bytes_sent).sum(),
+            total_messages_sent: per_rank.iter().map(|rank| rank.total_messages_sent).sum(),
+            latency_seconds: host.latency().as_secs_f64(),
             peak_rss_bytes: per_rank.iter().map(|rank| rank.peak_rss_bytes).max()?,
             phases,
             per_rank,
@@ -207,7 +216,7 @@ impl Report {
     pub fn write(&self, path: &Path) -> Result<()> {
         let mut json = serde_json::to_value(self).expect("the figures are plain data");
         self.extra.iter().for_each(|(key, value)| json[key] = value.clone());
-        let mut file = OutputFile::create(path)?;
+        let mut file = OutputFile::create_compressing(path)?;
         writeln!(file, "{json:#}").map_err(|cause| file.error(cause))?;
         file.finish()
     }

@@ -94,7 +94,7 @@ fn read_body(
         Body::Csr(header) => {
             check_size(host, header.vertices, header.edges)
                 .map_err(|cause| Error::in_file(&path, cause))?;
-            Csr { path, plain_len: *plain_len, header }.read(host, source, options, info.directed)
+            Csr { path, plain_len: *plain_len, header }.read(host, source, options, info)
         }
         Body::Text(layout) => {
             if let (Some(vertices), Some(edges)) = (layout.vertices, &layout.edges) {

@@ -63,6 +63,8 @@ pub(super) fn load(
     };
     let mut graph = crate::run(ranks, threads, read)?.into_iter().reduce(join).unwrap();
     graph.edges.sort();
+    // How the reading was shared is no part of what was read.
+    graph.info.notes.retain(|note| !note.contains("rank 0 reads for all"));
     Ok(graph)
 }
 

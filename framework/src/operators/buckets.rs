@@ -4,15 +4,13 @@ use std::fmt::{self, Debug};
 use std::marker::PhantomData;
 use std::ops::RangeInclusive;
 
+use super::pace::Pace;
 use super::queue::Entry;
 use super::settle::Settle;
 use super::visit::{Visitor, Worker};
 use crate::field::DirtySet;
 use crate::field::cells::{Shared, exclusive};
 use crate::{Adjacency, Edge, Field, Frontier, Graph, Host, Reducer, Value};
-
-/// A round should give the busiest rank about this many vertices and edges, to pay for its sync.
-const ROUND_WORK: usize = 2048;
 
 /// Priority buckets over a field whose values only improve, such as distances.
 ///
@@ -45,8 +43,7 @@ const ROUND_WORK: usize = 2048;
 pub struct Buckets<T, K> {
     bucket_of: K,
     workers: Vec<Worker<T>>,
-    /// How many buckets past the lowest a round may go.
-    reach: u64,
+    pace: Pace,
     /// Every proxy that has passed through, if asked for.
     history: Option<DirtySet>,
 }
@@ -60,7 +57,7 @@ impl<T, K> Debug for Buckets<T, K> {
 impl<T: Value, K: Fn(T) -> u64 + Sync> Buckets<T, K> {
     /// Empty buckets. `bucket_of` gives a value's bucket; better values belong in lower ones.
     pub fn new(bucket_of: K) -> Self {
-        Self { bucket_of, workers: Vec::new(), reach: 0, history: None }
+        Self { bucket_of, workers: Vec::new(), pace: Pace::default(), history: None }
     }
 
     /// Keeps a record of the proxies whose value changes, for [`take_history`](Self::take_history).
@@ -90,14 +87,11 @@ impl<T: Value, K: Fn(T) -> u64 + Sync> Buckets<T, K> {
             (left.0.into_iter().chain(right.0).min(), left.1.max(right.1))
         });
         field.has_deferred_offers = lowest.is_some();
-        self.reach = match lowest {
-            None => 0,
-            Some(_) if work == 0 => self.reach,
-            Some(_) if work < ROUND_WORK / 2 => self.reach.saturating_add(1 + self.reach / 4),
-            Some(_) if work > ROUND_WORK * 2 => self.reach / (work / ROUND_WORK) as u64,
-            Some(_) => self.reach,
-        };
-        lowest.map(|lowest| lowest..=lowest.saturating_add(self.reach))
+        self.pace.adjust(host, work);
+        if lowest.is_none() {
+            self.pace = Pace::default();
+        }
+        lowest.map(|lowest| lowest..=lowest.saturating_add(self.pace.reach))
     }
 
     /// Empties this rank's buckets that are `due`, lowest first, on all threads. Where other ranks
@@ -121,7 +115,7 @@ impl<T: Value, K: Fn(T) -> u64 + Sync> Buckets<T, K> {
         let visitor =
             Visitor::<T, R, _, _> { edges, watched, bucket_of, offer, types: PhantomData };
         // To run far ahead of the other ranks is to work from values that they will improve.
-        let work_limit = if graph.shared.is_empty() { usize::MAX } else { 2 * ROUND_WORK };
+        let work_limit = if graph.shared.is_empty() { usize::MAX } else { self.pace.work_limit() };
         let settle = Settle { due, work_limit };
         let cells = exclusive(field.offered_to());
         if !settle
@@ -151,7 +145,7 @@ impl<T: Value, K: Fn(T) -> u64 + Sync> Buckets<T, K> {
         for worker in &mut self.workers {
             worker.queue.drain(|entry| history.insert(entry.proxy()));
         }
-        self.reach = 0;
+        self.pace = Pace::default();
         history.take()
     }
 

@@ -3,6 +3,7 @@
 mod barrier;
 mod buckets;
 mod neighborhood;
+mod pace;
 mod push_pull;
 mod queue;
 mod settle;

@@ -1,9 +1,11 @@
 //! Writes results: rows of cells, from all ranks, to a file that appears whole.
 
+mod compression;
 mod file;
 mod row;
 mod table;
 
+pub(crate) use compression::Compression;
 pub use file::OutputFile;
 pub use row::{Cell, Row};
 pub use table::Table;

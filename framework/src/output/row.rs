@@ -12,8 +12,7 @@ pub(super) enum Dialect {
 
 impl Dialect {
     pub fn of(path: &Path) -> Self {
-        let is_csv = path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("csv"));
-        if is_csv { Self::Csv } else { Self::Tsv }
+        if super::OutputFile::format_ending(path) == "csv" { Self::Csv } else { Self::Tsv }
     }
 }
 

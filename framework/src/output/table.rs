@@ -44,15 +44,18 @@ pub struct Table {
 }
 
 impl Table {
-    /// Starts a table with this header. The path `-` is standard output.
+    /// Starts a table with this header. The path `-` is standard output, and one that ends in `.gz`
+    /// or `.bz2` is compressed.
     pub fn create(host: &Host, path: impl AsRef<Path>, columns: &[&str]) -> Result<Self> {
         let dialect = Dialect::of(path.as_ref());
-        let mut file = (host.rank() == 0).then(|| OutputFile::create(path)).transpose()?;
-        if let Some(file) = &mut file {
+        let start = || {
+            let mut file = OutputFile::create_compressing(path)?;
             let mut header = Row::new(dialect, columns.len());
             columns.iter().for_each(|column| _ = header.verbatim(column));
             file.write_all(&header.bytes).map_err(|cause| file.error(cause))?;
-        }
+            Ok(file)
+        };
+        let file = host.agree((host.rank() == 0).then(start).transpose())?;
         Ok(Self { file, dialect, columns: columns.len() })
     }
 
@@ -89,7 +92,7 @@ impl Table {
             bytes_a_piece: (BYTES_IN_FLIGHT / host.ranks()).max(1 << 14),
         };
         let mut next_piece = || pieces.next().map(|(range, text)| (keys[range].to_vec(), text));
-        host.step::<K, _>("write", |step| match &mut self.file {
+        host.try_step::<K, _>("write", |step| match &mut self.file {
             Some(file) => {
                 merge(step, host.ranks(), next_piece, file).map_err(|cause| file.error(cause))
             }

@@ -71,7 +71,11 @@ impl<'a, T> Route<'a, T> {
 
     /// Whether any mirror of any rank is such an end. If not, there is nothing to carry.
     pub fn is_needed(&self) -> bool {
-        self.way.graph.sharing.ends_anywhere.meets(self.way.ends)
+        self.partners() > 0
+    }
+
+    fn partners(&self) -> usize {
+        self.way.graph.sharing.most_partners.of(self.way.ends)
     }
 
     /// Sends for those dirty proxies that are at the route's start, and ignores the rest.
@@ -123,7 +127,7 @@ impl<'a, T> Route<'a, T> {
     fn step(&self, body: impl FnOnce(&Step)) {
         if self.is_needed() {
             let name = if self.way.to_masters { "sync (to masters)" } else { "sync (to mirrors)" };
-            self.host.step::<T, _>(name, body);
+            self.host.sparse_step::<T, _>(name, self.partners(), body);
         }
     }
 }

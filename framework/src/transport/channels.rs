@@ -24,11 +24,11 @@ impl Channels {
 
 impl Transport for Channels {
     fn send(&mut self, to: usize, packet: Packet) {
-        // A rank keeps its inbox until it has heard every other rank's last word.
+        // A rank keeps its inbox until nothing more can be sent to it.
         let _ = self.inboxes[to].send((self.rank, packet));
     }
 
-    fn receive(&mut self, patience: Duration) -> Option<(usize, Packet)> {
+    fn receive(&mut self, _: Option<usize>, patience: Duration) -> Option<(usize, Packet)> {
         if patience.is_zero() {
             self.inbox.try_recv().ok()
         } else {
@@ -40,8 +40,8 @@ impl Transport for Channels {
         true
     }
 
-    fn is_sending(&mut self) -> bool {
-        false
+    fn unfinished_send(&mut self) -> Option<usize> {
+        None
     }
 
     fn abort(&mut self, status: u8) -> ! {

@@ -1,16 +1,15 @@
 //! A rank's handle on the ranks that it works with.
 
-use std::cell::{Cell, RefCell, RefMut};
+use std::cell::{Cell, OnceCell, RefCell, RefMut};
 use std::fmt::{self, Debug};
 use std::ops::Range;
-use std::panic::{Location, resume_unwind};
 use std::rc::Rc;
-use std::time::Instant;
+use std::time::Duration;
 
-use super::link::{LAST_WORD, Link, Outcome};
+use super::butterfly::Butterfly;
+use super::link::Link;
 use super::meter::Meter;
-use super::{Packet, decode, encode};
-use crate::{Error, Progress};
+use crate::Progress;
 
 /// This rank, and its means to talk to the others.
 ///
@@ -26,9 +25,10 @@ use crate::{Error, Progress};
 pub struct Host {
     pub(super) link: Rc<RefCell<Link>>,
     /// The ranks of this team, numbered among all ranks.
-    members: Range<usize>,
+    pub(super) members: Range<usize>,
     rank: usize,
-    pub(super) ranks_on_machine: Cell<usize>,
+    pub(super) butterfly: Butterfly,
+    pub(super) placement: Rc<OnceCell<Placement>>,
     pub(crate) ablation: Cell<Ablation>,
     pub(crate) progress: Progress,
 }
@@ -41,6 +41,15 @@ impl Debug for Host {
             .field("ranks", &self.ranks())
             .finish_non_exhaustive()
     }
+}
+
+/// Where the ranks of the whole run are.
+pub(super) struct Placement {
+    /// The machine of each rank. Empty if all ranks are in this process.
+    pub machines: Vec<String>,
+    pub ranks_on_machine: usize,
+    /// How long a short message takes.
+    pub latency: Duration,
 }
 
 /// The optimisations of sync that are switched off, for an experiment.
@@ -58,7 +67,8 @@ impl Host {
             link,
             members: 0..ranks,
             rank,
-            ranks_on_machine: Cell::new(ranks),
+            butterfly: Butterfly::new(rank, ranks),
+            placement: Rc::default(),
             ablation: Cell::default(),
             progress: Progress::default(),
         }
@@ -81,9 +91,13 @@ impl Host {
         rayon::current_num_threads()
     }
 
-    /// This rank's fair share of its machine's free memory, in bytes. Not collective.
+    /// This rank's fair share of its machine's free memory, in bytes, within the limits that are
+    /// set for its process. Not collective.
     pub fn available_memory(&self) -> u64 {
-        crate::system::available_memory() / self.ranks_on_machine.get() as u64
+        let Placement { machines, ranks_on_machine, .. } = self.placement();
+        let ranks_in_process = if machines.is_empty() { *ranks_on_machine } else { 1 };
+        let of_machine = crate::system::available_memory() / *ranks_on_machine as u64;
+        of_machine.min(crate::system::available_address_space() / ranks_in_process as u64)
     }
 
     /// Starts to count work toward `total` of these units, such as `"sources"`. Not collective.
@@ -99,118 +113,49 @@ impl Host {
             link: self.link.clone(),
             rank: self.rank - members.start,
             members: self.members.start + members.start..self.members.start + members.end,
-            ranks_on_machine: self.ranks_on_machine.clone(),
+            butterfly: Butterfly::new(self.rank - members.start, members.len()),
+            placement: self.placement.clone(),
             ablation: self.ablation.clone(),
             progress: self.progress.clone(),
         }
     }
 
+    /// How long a short message takes. All ranks get the same figure.
+    pub(crate) fn latency(&self) -> Duration {
+        self.placement().latency
+    }
+
+    /// The messages that follow one another in a reduction, about. All ranks get the same figure.
+    pub(crate) fn hops(&self) -> u32 {
+        Butterfly::hops(self.ranks())
+    }
+
+    /// A rank as the user should hear of it, such as `rank 5 on node17`.
+    pub(crate) fn describe_rank(&self, rank: usize) -> String {
+        self.placement().describe(self.members.start + rank)
+    }
+
+    /// Has a long wait of this rank reported: with the rank that holds it up, that rank's
+    /// description, and the time waited.
+    pub(crate) fn on_long_wait(&self, report: impl Fn(usize, &str, Duration) + 'static) {
+        let placement = self.placement.clone();
+        self.link.borrow_mut().watch.report_with(Box::new(move |rank, waited| {
+            placement.get().inspect(|placement| report(rank, &placement.describe(rank), waited));
+        }));
+    }
+
+    pub(super) fn placement(&self) -> &Placement {
+        self.placement.get().expect("ranks are placed before their program starts")
+    }
+
     pub(crate) fn meter(&self) -> RefMut<'_, Meter> {
         RefMut::map(self.link.borrow_mut(), |link| &mut link.meter)
     }
-
-    /// Runs the sends and receives of one collective, whose values have type `T`.
-    #[track_caller]
-    pub(crate) fn step<T: ?Sized, R>(
-        &self,
-        name: &'static str,
-        body: impl FnOnce(&Step) -> R,
-    ) -> R {
-        let step = Step::new(self, name, std::any::type_name::<T>());
-        let result = body(&step);
-        step.finish();
-        result
-    }
 }
 
-/// One collective in progress.
-pub(crate) struct Step<'h> {
-    host: &'h Host,
-    name: &'static str,
-    caller: &'static Location<'static>,
-    tag: u16,
-    started: Instant,
-}
-
-impl<'h> Step<'h> {
-    #[track_caller]
-    fn new(host: &'h Host, name: &'static str, values: &str) -> Self {
-        let mix = |hash: u32, byte: u8| hash.wrapping_mul(31).wrapping_add(byte.into());
-        let hash = name.bytes().chain(values.bytes()).fold(0, mix);
-        let tag = LAST_WORD + 1 + (hash % u32::from(Packet::LAST_TAG)) as u16;
-        let step = Self { host, name, caller: Location::caller(), tag, started: Instant::now() };
-        if cfg!(debug_assertions) && host.ranks() > 1 {
-            step.compare_with_neighbour();
-        }
-        step
-    }
-
-    /// Tags alone miss ranks that each wait for the other; a look around the ring does not.
-    fn compare_with_neighbour(&self) {
-        let (rank, ranks) = (self.host.rank, self.host.ranks());
-        let before = (rank + ranks - 1) % ranks;
-        self.post((rank + 1) % ranks, encode(&self.describe()));
-        let packet = self.next_packet(before);
-        if packet.tag != self.tag {
-            self.mismatch(before, &format!("is in {}", decode::<String>(&packet.bytes)));
-        }
-    }
-
-    fn finish(self) {
-        let mut link = self.host.link.borrow_mut();
-        let clock = link.meter.trace_clock();
-        link.flush();
-        link.meter.idled_since(clock);
-        if self.host.ranks() > 1 {
-            link.meter.totals.collective += self.started.elapsed();
-            link.meter.close_entry();
-        }
-    }
-
-    pub fn send(&self, to: usize, bytes: Vec<u8>) {
-        let mut meter = self.host.meter();
-        meter.totals.bytes += bytes.len() as u64;
-        meter.totals.messages += 1;
-        drop(meter);
-        self.post(to, bytes);
-    }
-
-    pub fn receive(&self, from: usize) -> Vec<u8> {
-        let packet = self.next_packet(from);
-        if packet.tag != self.tag {
-            self.mismatch(from, "is in another one (a debug build names it)");
-        }
-        packet.bytes
-    }
-
-    fn post(&self, to: usize, bytes: Vec<u8>) {
-        let packet = Packet { tag: self.tag, bytes };
-        self.host.link.borrow_mut().send(self.host.members.start + to, packet);
-    }
-
-    fn next_packet(&self, from: usize) -> Packet {
-        let mut link = self.host.link.borrow_mut();
-        let clock = link.meter.trace_clock();
-        let received = link.receive(self.host.members.start + from);
-        link.meter.idled_since(clock);
-        match received {
-            Ok(packet) => packet,
-            Err(Outcome::Finished) => self.mismatch(from, "has finished"),
-            Err(_) => resume_unwind(Box::new(Outcome::Stopped)),
-        }
-    }
-
-    fn describe(&self) -> String {
-        format!("`{}` at {}", self.name, self.caller)
-    }
-
-    fn mismatch(&self, peer: usize, doing: &str) -> ! {
-        let first = self.host.members.start;
-        resume_unwind(Box::new(Outcome::Failed(Error::new(format!(
-            "ranks called different collectives: rank {} is in {}, but rank {} {doing}",
-            first + self.host.rank,
-            self.describe(),
-            first + peer,
-        )))))
+impl Placement {
+    pub fn describe(&self, rank: usize) -> String {
+        let machine = self.machines.get(rank).map(|machine| format!(" on {machine}"));
+        format!("rank {rank}{}", machine.unwrap_or_default())
     }
 }

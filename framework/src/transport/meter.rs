@@ -52,6 +52,8 @@ impl TraceEntry {
 #[derive(Default)]
 pub(crate) struct Meter {
     pub totals: Totals,
+    /// The traffic that [`Self::rewind`] has taken out of the totals.
+    rewound: (u64, u64),
     trace: Option<Trace>,
 }
 
@@ -65,6 +67,18 @@ struct Trace {
 }
 
 impl Meter {
+    /// Leaves what has happened since these totals out of the current measurement.
+    pub fn rewind(&mut self, earlier: Totals) {
+        let since = self.totals - earlier;
+        self.rewound = (self.rewound.0 + since.messages, self.rewound.1 + since.bytes);
+        self.totals = earlier;
+    }
+
+    /// The messages and bytes sent since this rank started.
+    pub fn all_traffic(&self) -> (u64, u64) {
+        (self.totals.messages + self.rewound.0, self.totals.bytes + self.rewound.1)
+    }
+
     pub fn start_trace(&mut self) {
         let (cpu, totals) = (thread_cpu_time(), self.totals);
         self.trace = Some(Trace { entries: Vec::new(), cpu, totals, idle: Duration::ZERO });

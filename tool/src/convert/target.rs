@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use clap::ValueEnum;
-use roundwise::{Error, Result};
+use roundwise::{Error, OutputFile, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Target {
@@ -31,19 +31,16 @@ impl Target {
     /// The format that a file's ending asks for. Standard output gets an edge list.
     pub fn of(path: Option<&Path>) -> Result<Self> {
         let Some(path) = path else { return Ok(Self::EdgeList) };
-        let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
-        let mut endings =
-            name.split('.').skip(1).filter(|ending| !crate::output::COMPRESSIONS.contains(ending));
-        Ok(match endings.by_ref().last() {
-            None | Some("edges" | "txt") => Self::EdgeList,
-            Some("el" | "wel") => Self::Plain,
-            Some("csv") => Self::Csv,
-            Some("tsv") => Self::Tsv,
-            Some("mtx") => Self::Mtx,
-            Some("graph" | "metis") => Self::Metis,
-            Some("dimacs") => Self::Dimacs,
-            Some("gr") => Self::Galois,
-            Some(other) => {
+        Ok(match &*OutputFile::format_ending(path) {
+            "" | "edges" | "txt" => Self::EdgeList,
+            "el" | "wel" => Self::Plain,
+            "csv" => Self::Csv,
+            "tsv" => Self::Tsv,
+            "mtx" => Self::Mtx,
+            "graph" | "metis" => Self::Metis,
+            "dimacs" => Self::Dimacs,
+            "gr" => Self::Galois,
+            other => {
                 return Err(Error::usage(format_args!(
                     "the ending .{other} names no format that can be written: give --to"
                 )));

@@ -11,7 +11,9 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use rayon::prelude::*;
-use roundwise::{Error, Graph, Job, Length, LengthType, Result, UpdateOptions, WeightUse};
+use roundwise::{
+    Error, Graph, Job, Length, LengthType, OutputFile, Result, UpdateOptions, WeightUse,
+};
 use roundwise_apps::apsp::{self, RowSummary, Verifier};
 use roundwise_apps::cli::{self, SourcesFile};
 use roundwise_apps::paths::Strategy;
@@ -51,8 +53,7 @@ struct Options {
 
 impl Options {
     fn form(&self, job: &Job) -> Result<Form> {
-        let is_matrix =
-            job.output_path().extension().is_some_and(|end| end.eq_ignore_ascii_case("npy"));
+        let is_matrix = OutputFile::format_ending(job.output_path()) == "npy";
         match (is_matrix, self.summary) {
             (true, _) if self.summary || self.counts || self.paths => Err(Error::usage(
                 "a .npy file holds distances alone: leave out --counts, --paths and --summary",

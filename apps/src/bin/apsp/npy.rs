@@ -25,7 +25,8 @@ impl Matrix {
     pub fn create(host: &Host, graph: &Graph, path: &Path, rows: usize) -> Result<Self> {
         let weights = graph.summary().weights;
         let is_integer = !weights.is_real() && weights.longest_path >= EXACT_INTEGERS;
-        let file = (host.rank() == 0).then(|| OutputFile::create(path)).transpose()?;
+        let file = (host.rank() == 0).then(|| OutputFile::create_compressing(path));
+        let file = host.agree(file.transpose())?;
         let mut matrix = Self { file, is_integer };
         let kind = if is_integer { "<u8" } else { "<f8" };
         matrix.append(&header(kind, rows, graph.summary().vertices))?;
@@ -55,7 +56,9 @@ impl Matrix {
                 rows.split_off(..due).unwrap_or_default().par_iter().map(spell).collect();
             let mut arrived = host.deliver(spelled);
             arrived.sort_unstable_by_key(|(place, _)| *place);
-            arrived.iter().try_for_each(|(_, cells)| self.append(cells.as_flattened()))?;
+            host.agree(
+                arrived.iter().try_for_each(|(_, cells)| self.append(cells.as_flattened())),
+            )?;
         }
         Ok(())
     }

@@ -9,7 +9,7 @@ use crate::{Error, Host, Line, Lines, Result};
 /// The master of each id of this rank's block. Rank 0 reads, and holds one block at a time.
 pub(super) fn masters(host: &Host, directory: &Directory, path: &Path) -> Result<Vec<u32>> {
     let blocks = host.all_gather(directory.block());
-    let masters = host.step::<u32, _>("deal", |step| {
+    let masters = host.try_step::<u32, _>("deal", |step| {
         if host.rank() > 0 {
             return Ok(decode(&step.receive(0)));
         }

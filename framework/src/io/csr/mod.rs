@@ -10,7 +10,7 @@ pub(super) use self::header::{Header, words};
 use super::ReadOptions;
 use super::share::{Chunk, Naming, Share};
 use super::source::{Source, open_everywhere};
-use crate::{Host, Result};
+use crate::{FileInfo, Host, Result};
 
 impl Csr<'_> {
     /// Reads the body. Rank 0 passes the source, which stands after the header.
@@ -19,17 +19,17 @@ impl Csr<'_> {
         host: &Host,
         source: Option<Source>,
         options: &ReadOptions,
-        directed: bool,
+        info: &mut FileInfo,
     ) -> Result<Share> {
         let records = options.block_bytes.unwrap_or(Chunk::RECORDS) as u64;
-        let chunks = match open_everywhere(host, self.path, self.plain_len) {
+        let chunks = match open_everywhere(host, self.path, self.plain_len, info) {
             Some(file) => self.read_file(host, &file, records)?,
             None => stream::read(host, self, source, records)?,
         };
         Ok(Share {
             chunks,
             naming: Naming::Range { first: 0, count: self.header.vertices },
-            directed,
+            directed: info.directed,
         })
     }
 }

@@ -7,6 +7,7 @@ use super::header::{Header, words};
 use crate::io::WeightUse;
 use crate::io::share::Chunk;
 use crate::io::source::{Source, part};
+use crate::transport::{decode, encode};
 use crate::{Error, Host, Result};
 
 pub(super) fn read(
@@ -41,6 +42,17 @@ pub(super) fn read(
 /// A chunk's rank, and its edges.
 type Owned = (usize, Range<u64>);
 
+/// Hands the rank of each chunk what rank 0 reads for it.
+fn deal(
+    host: &Host,
+    chunks: &[Owned],
+    read: &mut dyn FnMut(Range<u64>) -> Result<Vec<u8>>,
+    receive: &mut dyn FnMut(Vec<u8>) -> Result<()>,
+) -> Result<()> {
+    let mut owners = chunks.iter().map(|&(owner, _)| owner);
+    host.deal(&mut owners, &mut |index| read(chunks[index].1.clone()), receive)
+}
+
 /// On ranks without the source, reading gives nothing.
 struct Stream<'a> {
     csr: &'a Csr<'a>,
@@ -54,12 +66,10 @@ impl Stream<'_> {
     /// Returns the runs of each of this rank's chunks.
     fn deal_offsets(&mut self, host: &Host, chunks: &[Owned]) -> Result<Vec<Vec<Run>>> {
         let mut own = Vec::new();
-        for (owner, edges) in chunks {
-            let mut outgoing = vec![Vec::new(); host.ranks()];
-            outgoing[*owner] = host.agree(self.runs(edges.clone()))?;
-            let runs = host.exchange(outgoing).swap_remove(0);
-            own.extend((*owner == host.rank()).then_some(runs));
-        }
+        deal(host, chunks, &mut |edges| Ok(encode(&self.runs(edges)?)), &mut |runs| {
+            own.push(decode(&runs));
+            Ok(())
+        })?;
         host.agree(self.finish_offsets()).map(|()| own)
     }
 
@@ -71,13 +81,8 @@ impl Stream<'_> {
         bytes_each: u64,
         mut receive: impl FnMut(&[u8]) -> Result<()>,
     ) -> Result<()> {
-        for (owner, edges) in chunks {
-            let mut outgoing = vec![Vec::new(); host.ranks()];
-            outgoing[*owner] = host.agree(self.take((edges.end - edges.start) * bytes_each))?;
-            let bytes = host.exchange_bytes(outgoing).swap_remove(0);
-            host.agree(if *owner == host.rank() { receive(&bytes) } else { Ok(()) })?;
-        }
-        Ok(())
+        let mut read = |edges: Range<u64>| self.take((edges.end - edges.start) * bytes_each);
+        deal(host, chunks, &mut read, &mut |bytes| receive(&bytes))
     }
 
     fn take(&mut self, len: u64) -> Result<Vec<u8>> {
@@ -102,7 +107,7 @@ impl Stream<'_> {
 
     fn runs(&mut self, edges: Range<u64>) -> Result<Vec<Run>> {
         let (mut runs, mut at) = (Vec::new(), edges.start);
-        while self.source.is_some() && at < edges.end {
+        while at < edges.end {
             while self.end <= at {
                 self.next_vertex()?;
             }

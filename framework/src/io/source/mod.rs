@@ -2,6 +2,7 @@
 
 mod compression;
 mod encoding;
+mod everywhere;
 
 use std::fs::File;
 use std::io::{self, BufReader, Cursor, ErrorKind, Read};
@@ -14,6 +15,7 @@ use memchr::memchr2;
 use self::compression::Compression;
 use self::encoding::Utf16;
 pub(super) use self::encoding::{decode, quoted};
+pub(crate) use self::everywhere::{open_everywhere, read_for_all};
 use crate::{Error, Result};
 
 /// The longest line of any format but METIS, whose lines grow with the graph.
@@ -233,18 +235,8 @@ pub(super) fn cannot_read(path: &Path, cause: io::Error) -> Error {
     Error::in_file(path, format_args!("cannot read: {cause}"))
 }
 
-/// Opens on every rank the plain file of this length that rank 0 found, if they all see it.
-///
-/// Otherwise rank 0 has to read for all: the file may be on its own disk, or be `/dev/stdin`.
-pub(super) fn open_everywhere(host: &crate::Host, path: &Path, len: Option<u64>) -> Option<File> {
-    let len = len?;
-    let same = path.metadata().is_ok_and(|found| found.is_file() && found.len() == len);
-    let file = same.then(|| File::open(path).ok()).flatten();
-    if host.any(file.is_none()) { None } else { file }
-}
-
 /// Splits a file's name into its stem and its ending in lower case, less any compression's.
-pub(super) fn stem_and_ending(path: &Path) -> (PathBuf, String) {
+pub(crate) fn stem_and_ending(path: &Path) -> (PathBuf, String) {
     let ending = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
     let stem = path.with_extension("");
     if COMPRESSED_ENDINGS.contains(&ending.as_str()) {
@@ -254,7 +246,7 @@ pub(super) fn stem_and_ending(path: &Path) -> (PathBuf, String) {
     }
 }
 
-pub(super) const COMPRESSED_ENDINGS: [&str; 5] = ["gz", "xz", "bz2", "zst", "zstd"];
+pub(crate) const COMPRESSED_ENDINGS: [&str; 5] = ["gz", "xz", "bz2", "zst", "zstd"];
 
 /// One of `parts` ranges of nearly equal length that make up `0..count`.
 pub(super) fn part(count: u64, index: usize, parts: usize) -> Range<u64> {

@@ -14,7 +14,7 @@ use crate::{Error, Host, Result};
 
 /// About a [`Chunk`](crate::io::share::Chunk) of usual lines.
 const FILE_BLOCK: usize = 4 << 20;
-/// Smaller, as rank 0 holds a whole batch of them.
+/// Smaller, as the ranks wait while rank 0 reads a whole batch of them.
 const STREAM_BLOCK: usize = 2 << 20;
 /// Enough that the wait for the last thread of a batch costs little.
 const BLOCKS_PER_THREAD: usize = 16;
@@ -132,7 +132,7 @@ fn deal(
     host: &Host,
     blocks: &mut Option<Receiver<Result<Vec<u8>>>>,
 ) -> Result<Option<Vec<Block<'static>>>> {
-    let mut next = || {
+    let mut next = |_| {
         let Some(receiver) = blocks else { return Ok(Vec::new()) };
         // The reader ends with an empty block, so that its panic is not taken for the end.
         let block = receiver.recv().map_err(|_| Error::new("reading the input failed"))??;
@@ -141,21 +141,15 @@ fn deal(
         }
         Ok(block)
     };
-    let threads = host.all_gather(host.threads());
-    let hand = |&threads: &usize| (0..threads).map(|_| next()).collect::<Result<Vec<_>>>();
-    let mut hands = host.agree(threads.iter().map(hand).collect::<Result<Vec<_>>>())?;
-    if !host.any(!hands[0][0].is_empty()) {
-        return Ok(None);
-    }
-    let mut own = Vec::new();
-    for turn in 0..threads.into_iter().max().unwrap_or(0) {
-        let card =
-            |hand: &mut Vec<Vec<u8>>| hand.get_mut(turn).map(std::mem::take).unwrap_or_default();
-        own.push(Block::Bytes(
-            host.exchange_bytes(hands.iter_mut().map(card).collect()).swap_remove(0),
-        ));
-    }
-    Ok(Some(own))
+    let threads = host.all_gather(host.threads()).into_iter().enumerate();
+    let mut owners = threads.flat_map(|(rank, threads)| std::iter::repeat_n(rank, threads));
+    let (mut own, mut has_lines) = (Vec::new(), false);
+    host.deal(&mut owners, &mut next, &mut |block| {
+        has_lines |= !block.is_empty();
+        own.push(Block::Bytes(block));
+        Ok(())
+    })?;
+    Ok(host.any(has_lines).then_some(own))
 }
 
 /// Takes about `len` bytes of whole records. The block is empty at the end of the input.

@@ -17,7 +17,7 @@ use super::row_parser;
 use super::tally::{Fault, Tally};
 use crate::io::names::Names;
 use crate::io::share::Share;
-use crate::io::source::{Source, cannot_read, open_everywhere};
+use crate::io::source::{Source, cannot_read, open_everywhere, read_for_all};
 use crate::io::{FileInfo, ReadOptions};
 use crate::{Error, Host, Result};
 
@@ -37,14 +37,21 @@ impl Text<'_> {
         options: &ReadOptions,
         info: &mut FileInfo,
     ) -> Result<Share> {
-        conclude(host, self.path, self.layout, self.parse(host, source, options)?, info)
+        let parsed = self.parse(host, source, options, info)?;
+        conclude(host, self.path, self.layout, parsed, info)
     }
 
-    fn parse(&self, host: &Host, source: Option<Source>, options: &ReadOptions) -> Result<Parsed> {
+    fn parse(
+        &self,
+        host: &Host,
+        source: Option<Source>,
+        options: &ReadOptions,
+        info: &mut FileInfo,
+    ) -> Result<Parsed> {
         let (layout, block_bytes) = (self.layout, options.block_bytes);
         let mut parsed = None;
         if let Some((file, len)) =
-            open_everywhere(host, self.path, self.plain_len).zip(self.plain_len)
+            open_everywhere(host, self.path, self.plain_len, info).zip(self.plain_len)
         {
             let feed = Feed::of_file(host, file, layout.start.offset..len, block_bytes);
             let attempt = self.parse_feed(host, feed)?;
@@ -52,6 +59,9 @@ impl Text<'_> {
             // at the top can tell where records end.
             let misplaced = attempt.tally.fault.as_ref().is_some_and(|fault| fault.open_quote);
             parsed = (!misplaced).then_some(attempt);
+            if misplaced && host.ranks() > 1 {
+                info.notes.push(read_for_all(self.path, "a quoted field holds a line end"));
+            }
         }
         let parsed = match parsed {
             Some(parsed) => parsed,
