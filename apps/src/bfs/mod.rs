@@ -2,7 +2,8 @@
 //!
 //! The search is direction-optimising (Beamer, Asanović and Patterson, SC 2012). A small level
 //! follows its edges. After a large one, each vertex not yet reached looks for an edge from one
-//! that is, and stops at the first.
+//! that is, and stops at the first. Between ranks every level costs a sync, so a search with many
+//! levels goes on in buckets, where each rank runs ahead as far as its own edges lead.
 //!
 //! ```
 //! use roundwise::{GraphBuilder, Partition};
@@ -19,7 +20,7 @@
 
 mod verify;
 
-use roundwise::{Field, Frontier, Graph, Host, Read, VertexId, Write};
+use roundwise::{Buckets, Field, Frontier, Graph, Host, Min, Read, VertexId, Write};
 pub use verify::verify;
 
 /// The distance of a vertex that no path leads to.
@@ -27,17 +28,27 @@ pub const UNREACHED: u32 = u32::MAX;
 
 /// A level is large when it has more than one in this many of the edges, or of the proxies.
 const LARGE: usize = 20;
+/// Several ranks take this many levels in step. A graph with hubs seldom has more.
+const LEVELS_IN_STEP: u32 = 16;
 
 /// Each vertex's distance from the source, or [`UNREACHED`]. Read it at masters.
 pub fn bfs(host: &Host, graph: &Graph, source: VertexId) -> Field<u32> {
     let mut distance = Field::new(graph, UNREACHED);
-    for (hops, level) in (0..UNREACHED).zip(Levels::new(host, graph, source)) {
+    let mut levels = Levels::new(host, graph, source);
+    for hops in 0..UNREACHED {
+        let Some(level) = levels.next() else { break };
         // A road map has thousands of levels, none of them worth waking the other threads for.
         match level.intersection(graph.masters()) {
             masters if masters.len() < 1 << 14 => {
                 masters.iter().for_each(|m| distance.set(m, hops))
             }
             masters => distance.set_each(&masters, |_, _| hops),
+        }
+        if hops == LEVELS_IN_STEP && host.ranks() > 1 {
+            let rest = levels.run_ahead(hops + 1);
+            let masters = levels.unreached.intersection(graph.masters());
+            distance.set_each(&masters, |master, _| rest.get(master));
+            break;
         }
     }
     distance
@@ -56,6 +67,20 @@ impl<'a> Levels<'a> {
     pub fn new(host: &'a Host, graph: &'a Graph, source: VertexId) -> Self {
         let next = graph.proxy(source).into_iter().collect();
         Self { host, graph, next, unreached: graph.proxies().clone() }
+    }
+
+    /// The distances of the vertices that are still unreached, given that of the next level.
+    fn run_ahead(&self, hops: u32) -> Field<u32, Min> {
+        let Self { host, graph, next, unreached } = self;
+        let initial = |proxy| if unreached.contains(proxy) { UNREACHED } else { 0 };
+        let mut distance = Field::from_fn(graph, initial);
+        next.iter().for_each(|proxy| distance.seed(graph, graph.id(proxy), hops));
+        let mut buckets = Buckets::new(u64::from);
+        while let Some(due) = buckets.next(host, &mut distance) {
+            buckets.settle(due, graph, graph.outgoing(), &mut distance, |_, hops| Some(hops + 1));
+            host.sync(graph, &mut distance, Write::Dst, Read::Src);
+        }
+        distance
     }
 }
 

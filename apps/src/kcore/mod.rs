@@ -1,7 +1,9 @@
 //! Core numbers: the largest k for which a vertex is in a subgraph whose degrees are all at least k.
 //!
 //! Vertices are peeled off in the order of the neighbours that they have left (Matula and Beck,
-//! 1983), all those with the fewest at once. The direction of edges is ignored.
+//! 1983), all those with the fewest at once. Where few go at a time, as along a path, each rank
+//! runs ahead and peels as far as its own edges lead before it syncs. The direction of edges is
+//! ignored.
 //!
 //! ```
 //! use roundwise::{GraphBuilder, Partition};
@@ -20,8 +22,13 @@
 mod verify;
 
 use rayon::prelude::*;
-use roundwise::{Field, Graph, GraphBuilder, Host, Name, Partition, Read, Result, Sum, Write};
+use roundwise::{
+    Field, Frontier, Graph, GraphBuilder, Host, Name, Partition, Proxy, Read, Result, Sum, Write,
+};
 pub use verify::verify;
+
+/// Peeled vertices with this many edges are worth a round on all threads.
+const ROUND_EDGES: usize = 4096;
 
 /// Each vertex's core number. Read it at masters.
 ///
@@ -44,17 +51,54 @@ fn peel(host: &Host, graph: &Graph) -> Field<u64> {
         }
         let mut peeled = masters.filter(|master| left(master) == k);
         while host.any(!peeled.is_empty()) {
+            let done = run_ahead(graph, &mut peeled, &standing, &mut lost, |master, lost| {
+                degree.get(master) - lost == k
+            });
             core.set_each(&peeled, |_, _| k);
             masters.remove_all(&peeled);
             host.sync_frontier(graph, &mut peeled, Write::Master, Read::Any);
             standing.remove_all(&peeled);
+            peeled.remove_all(&done);
             let loss = |edge: roundwise::Edge, _| standing.contains(edge.to).then_some(1);
             graph.outgoing().push(&peeled, &mut lost, loss);
             host.sync(graph, &mut lost, Write::Dst, Read::Master);
-            peeled =
-                lost.take_changed().filter(|master| degree.get(master) - lost.get(master) <= k);
+            let changed = lost.take_changed().intersection(&masters);
+            peeled = changed.filter(|master| degree.get(master) - lost.get(master) <= k);
         }
     }
+}
+
+/// Follows this rank's edges from the peeled masters, one at a time, and peels each further master
+/// as soon as its losses make it `fall`. Returns those whose edges here it has followed.
+fn run_ahead(
+    graph: &Graph,
+    peeled: &mut Frontier,
+    standing: &Frontier,
+    lost: &mut Field<u64, Sum>,
+    falls: impl Fn(Proxy, u64) -> bool,
+) -> Frontier {
+    let degree = |master| graph.outgoing().degree(master);
+    if peeled.len() >= ROUND_EDGES {
+        return Frontier::default();
+    }
+    let mut queue = Vec::from_iter(peeled.iter());
+    let (mut done, mut waiting_edges) = (0, queue.iter().copied().map(degree).sum::<usize>());
+    while let Some(&master) = queue.get(done).filter(|_| waiting_edges < ROUND_EDGES) {
+        (done, waiting_edges) = (done + 1, waiting_edges - degree(master));
+        for &to in graph.outgoing().neighbors(master).iter().filter(|&&to| standing.contains(to)) {
+            if !graph.is_master(to) {
+                lost.offer(to, 1);
+                continue;
+            }
+            lost.set(to, lost.peek(to) + 1);
+            if falls(to, lost.peek(to)) {
+                waiting_edges += degree(to);
+                queue.push(to);
+            }
+        }
+    }
+    *peeled = queue.iter().copied().collect();
+    queue[..done].iter().copied().collect()
 }
 
 /// Peels an undirected copy whose names are the graph's ids, and hands each result back.
