@@ -4,10 +4,13 @@ mod apsp;
 mod betweenness;
 mod guide;
 mod harness;
+#[cfg(feature = "mpi")]
+mod hosts;
 mod inputs;
 mod kernels;
 #[cfg(feature = "mpi")]
 mod mpi;
+mod output;
 mod partition;
 mod route;
 mod scale;
@@ -15,4 +18,5 @@ mod service;
 mod sssp;
 mod support;
 mod tool;
+mod traffic;
 mod updates;

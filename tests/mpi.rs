@@ -4,7 +4,7 @@ use crate::harness::chain;
 use crate::support::{Scratch, app, input, mpirun};
 
 /// A grid with uneven weights and text names.
-fn grid(side: usize) -> String {
+pub fn grid(side: usize) -> String {
     let streets = |at: usize| {
         let (x, y) = (at % side, at / side);
         format!(
