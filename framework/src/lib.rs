@@ -74,6 +74,7 @@ mod memory;
 mod name;
 mod operators;
 mod output;
+mod parallel;
 mod partition;
 mod progress;
 mod sweep;

@@ -2,11 +2,10 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::io::share::Weights;
-use crate::{Error, Graph, Host, Result, Weight};
+use crate::{Error, Graph, Host, Result, Weight, parallel};
 
 /// A copy of a whole graph, with no ranks, proxies or mirrors: what the serial algorithm that checks
 /// a distributed one runs on.
@@ -91,17 +90,18 @@ impl WholeGraph {
     }
 
     fn new(mut vertices: Vec<u32>, edges_of: EdgesOf) -> Self {
-        /// The lists that are sorted at a time, on all threads, before they are packed.
-        const BLOCK: usize = 4096;
         vertices.sort_unstable();
-        let (bound, mut lists) = (id_bound(&vertices), Lists::new());
-        for first in (0..bound).step_by(BLOCK) {
-            let mut block = vec![Vec::new(); BLOCK.min(bound - first)];
-            block.par_iter_mut().enumerate().for_each(|(offset, edges)| {
-                *edges = edges_of(first + offset);
+        let sorted_lists = |run: Range<usize>| {
+            let mut lists = Lists::new();
+            for mut edges in run.map(edges_of) {
                 edges.sort_unstable_by_key(|&(target, _)| target);
-            });
-            block.into_iter().for_each(|edges| lists.push(edges.into_iter()));
+                lists.push(edges.into_iter());
+            }
+            lists
+        };
+        let mut lists = Lists::new();
+        for run in parallel::map(parallel::ranges(id_bound(&vertices), 1024), sorted_lists) {
+            (0..run.len()).for_each(|list| lists.push(run.edges(list)));
         }
         Self { vertices, lists }
     }
@@ -114,7 +114,7 @@ impl WholeGraph {
     /// One more than the last vertex, which is the length of an array with a value for each. An id
     /// below it that is not a vertex has no edges.
     pub fn id_bound(&self) -> usize {
-        self.lists.starts.len() - 1
+        self.lists.len()
     }
 
     /// The places of a vertex's edges among all edges, which count from 0 in the order of their
@@ -178,6 +178,10 @@ struct Lists {
 impl Lists {
     fn new() -> Self {
         Self { starts: vec![0], targets: Vec::new(), weights: Weights::Unit }
+    }
+
+    fn len(&self) -> usize {
+        self.starts.len() - 1
     }
 
     fn push(&mut self, edges: impl Iterator<Item = (usize, Weight)>) {

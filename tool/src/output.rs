@@ -46,7 +46,7 @@ pub fn check<const N: usize>(
 pub fn in_blocks(
     out: &mut dyn Write,
     blocks: u64,
-    encode: impl Fn(u64, &mut Vec<u8>) + Sync,
+    encode: &(dyn Fn(u64, &mut Vec<u8>) + Sync),
 ) -> io::Result<()> {
     let mut buffers = vec![Vec::new(); 4 * rayon::current_num_threads()];
     for first in (0..blocks).step_by(buffers.len()) {

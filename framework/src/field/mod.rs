@@ -23,7 +23,7 @@ pub use reducer::{Max, Min, Reducer, Replace, Sum, Value};
 
 use crate::graph::{Members, ones};
 use crate::memory::large_vec;
-use crate::{Frontier, Graph, Host, Name, Proxy, VertexId};
+use crate::{Frontier, Graph, Host, Name, Proxy, VertexId, parallel};
 
 /// A value of type `T` on each of this rank's proxies.
 ///
@@ -171,11 +171,11 @@ impl<T: Value, R: Reducer<T>> Field<T, R> {
     pub fn offer_each(&mut self, proxies: &Frontier, offer: impl Fn(Proxy, T) -> Option<T> + Sync) {
         self.offered_to();
         let values = &mut self.values;
-        let written = match R::ZERO {
-            None => rewrite(values, proxies, |proxy, value| {
+        let written = match const { R::ZERO.is_some() } {
+            false => rewrite(values, proxies, |proxy, value| {
                 Some(R::combine(value, offer(proxy, value)?))
             }),
-            Some(_) => rewrite(&mut self.pending, proxies, |proxy, pending| {
+            true => rewrite(&mut self.pending, proxies, |proxy, pending| {
                 Some(R::combine(pending, offer(proxy, values[proxy.index()])?))
             }),
         };
@@ -270,26 +270,43 @@ pub(crate) fn rewrite<T: Value>(
     let different = |proxy, old| new_value(proxy, old).filter(|&new| new != old);
     match &proxies.0 {
         Members::Sparse(list) => {
-            let compute = |&proxy: &Proxy| Some((proxy, different(proxy, values[proxy.index()])?));
-            let writes: Vec<_> = list.par_iter().with_min_len(128).filter_map(compute).collect();
-            writes.iter().for_each(|&(proxy, value)| values[proxy.index()] = value);
-            Frontier(Members::Sparse(writes.into_iter().map(|(proxy, _)| proxy).collect()))
-        }
-        Members::Dense { bits, .. } => {
-            let rewrite_word = |(number, (values, &word)): (usize, (&mut [T], &u64))| {
-                let mut written = 0;
-                for proxy in ones((number, word)) {
-                    let bit = proxy.index() % 64;
-                    if let Some(value) = different(proxy, values[bit]) {
-                        values[bit] = value;
-                        written |= 1 << bit;
+            let compute = |run: &[Proxy]| {
+                let mut writes = Vec::new();
+                for &proxy in run {
+                    if let Some(value) = different(proxy, values[proxy.index()]) {
+                        writes.push((proxy, value));
                     }
                 }
-                written
+                writes
             };
+            let mut written = Vec::new();
+            for writes in parallel::map(list.chunks(128), compute) {
+                for (proxy, value) in writes {
+                    values[proxy.index()] = value;
+                    written.push(proxy);
+                }
+            }
+            Frontier(Members::Sparse(written))
+        }
+        Members::Dense { bits, .. } => {
             // Short runs, because hubs are numbered side by side.
-            let words = values.par_chunks_mut(64).zip(bits.as_raw_slice()).enumerate();
-            Frontier::from_words(words.with_max_len(32).map(rewrite_word).collect())
+            const RUN: usize = 32;
+            let mut words = bits.as_raw_slice().to_vec();
+            let runs = words.chunks_mut(RUN).zip(values.chunks_mut(64 * RUN)).enumerate();
+            parallel::for_each(runs, |(run, (words, values))| {
+                for (place, word) in words.iter_mut().enumerate() {
+                    let mut written = 0;
+                    for proxy in ones((run * RUN + place, *word)) {
+                        let value = &mut values[proxy.index() % (64 * RUN)];
+                        if let Some(new) = different(proxy, *value) {
+                            *value = new;
+                            written |= 1 << (proxy.index() % 64);
+                        }
+                    }
+                    *word = written;
+                }
+            });
+            Frontier::from_words(words)
         }
     }
 }

@@ -4,6 +4,8 @@ use bitvec::vec::BitVec;
 use rayon::iter::Either;
 use rayon::prelude::*;
 
+use crate::parallel;
+
 /// A vertex as one rank sees it: its master or one of its mirrors. It means nothing elsewhere.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[repr(transparent)]
@@ -110,11 +112,29 @@ impl Frontier {
     /// Its proxies, in ascending order.
     #[inline]
     pub fn iter(&self) -> impl Iterator<Item = Proxy> + Clone + '_ {
+        let (list, words) = self.list_and_words();
+        Proxies { listed: list.iter(), words: words.iter(), word: 0, word_end: 0 }
+    }
+
+    /// Its proxies in runs for threads to share, each of `listed` proxies or of `span` indices.
+    pub(crate) fn runs(&self, listed: usize, span: usize) -> std::vec::IntoIter<Proxies<'_>> {
+        let (list, words) = self.list_and_words();
+        let of_list = |run| Proxies { listed: <[_]>::iter(run), ..Proxies::default() };
+        let of_words = |(number, run)| Proxies {
+            words: <[_]>::iter(run),
+            word_end: number * span,
+            ..Proxies::default()
+        };
+        let runs = list.chunks(listed).map(of_list);
+        Vec::from_iter(runs.chain(words.chunks(span / 64).enumerate().map(of_words))).into_iter()
+    }
+
+    /// One of the two is empty.
+    #[inline]
+    fn list_and_words(&self) -> (&[Proxy], &[u64]) {
         match &self.0 {
-            Members::Sparse(list) => Either::Left(list.iter().copied()),
-            Members::Dense { bits, .. } => {
-                Either::Right(bits.as_raw_slice().iter().copied().enumerate().flat_map(ones))
-            }
+            Members::Sparse(list) => (list, &[]),
+            Members::Dense { bits, .. } => (&[], bits.as_raw_slice()),
         }
     }
 
@@ -135,31 +155,22 @@ impl Frontier {
         let Members::Dense { bits, .. } = &self.0 else {
             return Self(Members::Sparse(self.iter().filter(|&proxy| condition(proxy)).collect()));
         };
-        let keep = |word| {
-            ones(word).map(|proxy| u64::from(condition(proxy)) << (proxy.index() % 64)).sum()
-        };
-        let words = bits.as_raw_slice().par_iter().copied().enumerate().with_min_len(64);
-        Self::from_words(words.with_max_len(256).map(keep).collect())
+        let mut words = bits.as_raw_slice().to_vec();
+        parallel::for_each(words.chunks_mut(128).enumerate(), |(run, words)| {
+            for (number, word) in (run * 128..).zip(words) {
+                let bit = |proxy: Proxy| u64::from(condition(proxy)) << (proxy.index() % 64);
+                *word = ones((number, *word)).map(bit).sum();
+            }
+        });
+        Self::from_words(words)
     }
 
     /// Adds up a term for each of its proxies, in parallel. The order of the additions is fixed, so
     /// reals round the same way on any number of threads.
     #[expect(clippy::redundant_closure, reason = "a call through `&term` would not be inlined")]
     pub fn sum<S: std::iter::Sum + Send>(&self, term: impl Fn(Proxy) -> S + Sync) -> S {
-        const RUN: usize = 4096;
-        let parts: Vec<S> = match &self.0 {
-            Members::Sparse(list) => {
-                list.par_chunks(RUN).map(|run| run.iter().map(|&proxy| term(proxy)).sum()).collect()
-            }
-            Members::Dense { bits, .. } => {
-                let add = |(number, words): (usize, &[u64])| {
-                    let add_word = |word| ones(word).map(|proxy| term(proxy)).sum();
-                    (number * RUN / 64..).zip(words.iter().copied()).map(add_word).sum()
-                };
-                bits.as_raw_slice().par_chunks(RUN / 64).enumerate().map(add).collect()
-            }
-        };
-        parts.into_iter().sum()
+        let add = |run: Proxies| run.map(|proxy| term(proxy)).sum::<S>();
+        parallel::map(self.runs(4096, 4096), add).into_iter().sum()
     }
 
     /// The proxies that are in both sets.
@@ -253,6 +264,12 @@ impl Frontier {
         }
     }
 
+    fn from_list(mut list: Vec<Proxy>) -> Self {
+        list.sort_unstable();
+        list.dedup();
+        Self(Members::Sparse(list))
+    }
+
     /// The set of these bits, in the form that suits their number.
     pub(crate) fn from_words(words: Vec<u64>) -> Self {
         let capacity = words.len() * 64;
@@ -261,6 +278,37 @@ impl Frontier {
             return dense;
         }
         Self(Members::Sparse(dense.iter().collect()))
+    }
+}
+
+/// Goes through a list of proxies, or through a bitset. One loop serves both, so the code that
+/// consumes them is compiled once.
+#[derive(Clone, Default)]
+pub(crate) struct Proxies<'f> {
+    listed: std::slice::Iter<'f, Proxy>,
+    words: std::slice::Iter<'f, u64>,
+    /// What is left of the latest word, whose last bit stands for the index before `word_end`.
+    word: u64,
+    word_end: usize,
+}
+
+impl Iterator for Proxies<'_> {
+    type Item = Proxy;
+
+    #[inline]
+    fn next(&mut self) -> Option<Proxy> {
+        while self.word == 0 {
+            let Some(&word) = self.words.next() else { return self.listed.next().copied() };
+            (self.word, self.word_end) = (word, self.word_end + 64);
+        }
+        let bit = self.word.trailing_zeros() as usize;
+        self.word &= self.word - 1;
+        Some(Proxy::from_index(self.word_end - 64 + bit))
+    }
+
+    #[inline]
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        (self.listed.len(), None)
     }
 }
 
@@ -282,9 +330,6 @@ impl Default for Frontier {
 
 impl FromIterator<Proxy> for Frontier {
     fn from_iter<I: IntoIterator<Item = Proxy>>(proxies: I) -> Self {
-        let mut list = Vec::from_iter(proxies);
-        list.sort_unstable();
-        list.dedup();
-        Self(Members::Sparse(list))
+        Self::from_list(Vec::from_iter(proxies))
     }
 }

@@ -1,8 +1,6 @@
 //! What the edges of a set of proxies lead to, and how many there are.
 
-use rayon::prelude::*;
-
-use crate::{Adjacency, Field, Frontier, Graph, Host, Read, Sum, Write};
+use crate::{Adjacency, Field, Frontier, Graph, Host, Read, Sum, Write, parallel};
 
 impl Adjacency {
     /// Those of the proxies `among` that an edge of an active proxy leads to, on this rank.
@@ -36,7 +34,7 @@ impl Adjacency {
             bits.iter_mut().zip(more).for_each(|(word, more)| *word |= more);
             bits
         };
-        let bits = (0..parts).into_par_iter().map(mark).reduce_with(merge);
+        let bits = parallel::map(0..parts, mark).into_iter().reduce(merge);
         Frontier::from_words(bits.unwrap_or_default()).intersection(among)
     }
 }

@@ -1,10 +1,8 @@
 //! One step along the edges of a frontier.
 
-use rayon::prelude::*;
-
 use super::PARALLEL_EDGES;
 use crate::field::cells::{Cells, Shared, exclusive};
-use crate::{Adjacency, Edge, Edges, Field, Frontier, Proxy, Reducer, Value};
+use crate::{Adjacency, Edge, Edges, Field, Frontier, Proxy, Reducer, Value, parallel};
 
 impl Adjacency {
     /// Follows each edge of each active proxy, in parallel, and offers the far end what `offer`
@@ -45,11 +43,17 @@ impl Adjacency {
         let push = Push { edges: self, steady, offer };
         if self.is_worth_threads(active) {
             let cells = Shared::new(offered_to);
-            let claimed = active.par_iter().fold(Vec::new, |mut claimed, proxy| {
-                push.from::<R>(proxy, cells, |to| claimed.extend(touched.claim(to).then_some(to)));
+            // Short runs, because hubs are numbered side by side.
+            let listed = active.len().div_ceil(16 * rayon::current_num_threads());
+            let claimed = parallel::map(active.runs(listed, 1024), |run| {
+                let mut claimed = Vec::new();
+                for proxy in run {
+                    let note = |to| claimed.extend(touched.claim(to).then_some(to));
+                    push.from::<R>(proxy, cells, note);
+                }
                 claimed
             });
-            claimed.collect::<Vec<_>>().iter().for_each(|claimed| touched.list_claimed(claimed));
+            claimed.iter().for_each(|claimed| touched.list_claimed(claimed));
         } else {
             let cells = exclusive(offered_to);
             active.iter().for_each(|proxy| push.from::<R>(proxy, cells, |to| touched.insert(to)));

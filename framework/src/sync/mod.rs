@@ -41,7 +41,7 @@ impl Host {
             field.unsynced.insert_all(&written);
             written = field.unsynced.take();
         }
-        if mem::take(&mut field.needs_sync) {
+        if mem::take(&mut field.needs_sync) && const { R::ZERO.is_some() } {
             field.apply_pending(&written);
         }
         let due = field.backlog.due(graph, written, read);

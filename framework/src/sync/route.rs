@@ -80,13 +80,8 @@ impl<'a, T> Route<'a, T> {
 
     /// Sends for those dirty proxies that are at the route's start, and ignores the rest.
     #[track_caller]
-    pub fn carry(&self, dirty: &Frontier, cargo: &mut impl Cargo) {
-        let way = &self.way;
-        self.step(|step| {
-            way.compose(dirty, cargo, |peer, message| step.send(peer, message));
-            way.used(way.lists().1)
-                .for_each(|(peer, list)| way.open(list, &step.receive(peer), cargo));
-        });
+    pub fn carry(&self, dirty: &Frontier, cargo: &mut dyn Cargo) {
+        self.step(|step| self.way.carry(step, dirty, cargo));
     }
 
     /// As [`Self::carry`] for each load, on all threads, with one message to a peer for them all.
@@ -110,7 +105,7 @@ impl<'a, T> Route<'a, T> {
                         );
                     }
                 }
-                _ => way.compose(set, &mut arrivals, |peer, message| step.send(peer, message)),
+                _ => way.compose(set, &mut arrivals, &mut |peer, message| step.send(peer, message)),
             }
             for (peer, list) in way.used(way.lists().1) {
                 let message = step.receive(peer);
@@ -133,10 +128,17 @@ impl<'a, T> Route<'a, T> {
 }
 
 impl<'a> Way<'a> {
+    fn carry(&self, step: &Step, dirty: &Frontier, cargo: &mut dyn Cargo) {
+        self.compose(dirty, cargo, &mut |peer, message| step.send(peer, message));
+        for (peer, list) in self.used(self.lists().1) {
+            self.open(list, &step.receive(peer), cargo);
+        }
+    }
+
     fn carry_all(&self, step: &Step, loads: &mut [&mut dyn Load]) {
         let compose = |load: &mut &mut dyn Load| {
             let mut parts = Vec::new();
-            self.compose(&load.dirty(), *load, |_, part| parts.push(part));
+            self.compose(&load.dirty(), *load, &mut |_, part| parts.push(part));
             parts
         };
         let parts: Vec<_> = loads.par_iter_mut().map(compose).collect();
@@ -164,8 +166,8 @@ impl<'a> Way<'a> {
     fn compose(
         &self,
         dirty: &Frontier,
-        cargo: &mut (impl Cargo + ?Sized),
-        mut send: impl FnMut(usize, Vec<u8>),
+        cargo: &mut dyn Cargo,
+        send: &mut dyn FnMut(usize, Vec<u8>),
     ) {
         let positions = self.dirty_positions(dirty);
         for (peer, list) in self.used(self.lists().0) {
@@ -191,13 +193,7 @@ impl<'a> Way<'a> {
 
     /// Adds the clean proxies to a message. The receiver skips them, so that answers stay right.
     #[cold]
-    fn pad(
-        &self,
-        list: &SharedList,
-        dirty: &Frontier,
-        cargo: &(impl Cargo + ?Sized),
-        message: &mut Vec<u8>,
-    ) {
+    fn pad(&self, list: &SharedList, dirty: &Frontier, cargo: &dyn Cargo, message: &mut Vec<u8>) {
         if message.is_empty() {
             // No positions, spelled out so that the padding is not taken for some.
             message.extend([0, 0]);
@@ -212,7 +208,7 @@ impl<'a> Way<'a> {
         }
     }
 
-    fn open(&self, list: &SharedList, mut bytes: &[u8], cargo: &mut (impl Cargo + ?Sized)) {
+    fn open(&self, list: &SharedList, mut bytes: &[u8], cargo: &mut dyn Cargo) {
         let message = &mut bytes;
         let proxies: Vec<Proxy> = if self.ablation.no_positions {
             let proxy = |id| self.graph.proxy(u64::from_le_bytes(id)).expect("a shared vertex");

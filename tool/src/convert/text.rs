@@ -92,7 +92,7 @@ pub fn by_vertex(
     encode: impl Fn(Vertex, &mut Vec<u8>) + Sync,
 ) -> io::Result<()> {
     const BLOCK: usize = 4096;
-    in_blocks(out, graph.names.len().div_ceil(BLOCK) as u64, |block, bytes| {
+    in_blocks(out, graph.names.len().div_ceil(BLOCK) as u64, &|block, bytes| {
         graph
             .vertices()
             .skip(block as usize * BLOCK)

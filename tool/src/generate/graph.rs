@@ -126,7 +126,7 @@ impl Generator {
     }
 
     fn write_edges(&self, first_vertex: u64, out: &mut dyn Write) -> io::Result<()> {
-        in_blocks(out, self.model.blocks(), |block, lines| {
+        in_blocks(out, self.model.blocks(), &|block, lines| {
             for (source, target) in self.model.block(self.seed, block) {
                 push_number(lines, first_vertex + source);
                 lines.push(b' ');
