@@ -1,5 +1,8 @@
 //! Graph algorithms on the Roundwise framework, each a plain library function.
 
+// Building `sssp` alone should not compile the other algorithms. Their functions are therefore
+// generic or `#[inline]`, which leaves their code to the program that calls them.
+
 #![forbid(unsafe_code)]
 #![warn(missing_docs, missing_debug_implementations)]
 

@@ -87,11 +87,13 @@ pub struct EdgeScore {
 }
 
 /// The betweenness of every vertex, and if asked of every edge.
+#[inline]
 pub fn betweenness(host: &Host, graph: &Graph, options: &Options) -> Result<Scores> {
     betweenness_on(&Replicas::new(host, graph, options.strategy.teams(host, graph))?, options)
 }
 
 /// As [`betweenness`], on replicas that are there already. The scores are on their original.
+#[inline]
 pub fn betweenness_on(replicas: &Replicas, options: &Options) -> Result<Scores> {
     let (host, graph, copy) = (replicas.host(), replicas.graph(), replicas.copy());
     let (sources, scale) = sampling::choose(host, graph, options)?;

@@ -13,6 +13,7 @@ const TOLERANCE: f64 = 1e-9;
 ///
 /// Ranks and threads share out all the sources, and each rank needs a whole copy of the graph. It
 /// takes many times as long as the scores did.
+#[inline]
 pub fn verify(host: &Host, graph: &Graph, options: &Options, scores: &Scores) -> Result<()> {
     match graph.summary().weights.is_real() {
         true => verify_in::<f64>(host, graph, options, scores),

@@ -32,6 +32,7 @@ const LARGE: usize = 20;
 const LEVELS_IN_STEP: u32 = 16;
 
 /// Each vertex's distance from the source, or [`UNREACHED`]. Read it at masters.
+#[inline]
 pub fn bfs(host: &Host, graph: &Graph, source: VertexId) -> Field<u32> {
     let mut distance = Field::new(graph, UNREACHED);
     let mut levels = Levels::new(host, graph, source);
@@ -70,6 +71,7 @@ impl<'a> Levels<'a> {
     }
 
     /// The distances of the vertices that are still unreached, given that of the next level.
+    #[inline]
     fn run_ahead(&self, hops: u32) -> Field<u32, Min> {
         let Self { host, graph, next, unreached } = self;
         let initial = |proxy| if unreached.contains(proxy) { UNREACHED } else { 0 };
@@ -87,6 +89,7 @@ impl<'a> Levels<'a> {
 impl Iterator for Levels<'_> {
     type Item = Frontier;
 
+    #[inline]
     fn next(&mut self) -> Option<Frontier> {
         let Self { host, graph, next: level, unreached } = self;
         let outgoing = graph.outgoing();

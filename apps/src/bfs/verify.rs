@@ -6,6 +6,7 @@ use super::UNREACHED;
 use crate::serial::compare;
 
 /// Checks distances against a serial search with a queue. The graph must fit on one rank.
+#[inline]
 pub fn verify(host: &Host, graph: &Graph, source: VertexId, distance: &Field<u32>) -> Result<()> {
     compare(host, graph, |master| distance.get(master), u32::eq, |whole| search(whole, source))
 }

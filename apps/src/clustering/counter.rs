@@ -102,6 +102,7 @@ impl<'a> Counter<'a> {
     }
 
     /// Adds what mirrors and strangers were credited with to their masters' tallies.
+    #[inline]
     pub fn send_to_masters(&self, host: &Host) {
         let Lists { graph, ids, ranks, .. } = self.lists;
         let credits =

@@ -46,6 +46,7 @@ pub(super) struct Lists<'g> {
 }
 
 impl<'g> Lists<'g> {
+    #[inline]
     pub fn gather(host: &Host, graph: &'g Graph) -> Self {
         let proxies = (0..graph.proxy_count()).map(Proxy::from_index);
         let mut lists = Self {
@@ -121,6 +122,7 @@ impl<'g> Lists<'g> {
 }
 
 /// What this rank's edges contribute to each proxy's list.
+#[inline]
 fn local_lists(host: &Host, graph: &Graph) -> Vec<Vec<Link>> {
     let mut directions = vec![graph.outgoing()];
     directions.extend(graph.is_directed().then(|| graph.incoming()));

@@ -46,6 +46,7 @@ pub struct Clustering {
 }
 
 /// Counts each vertex's triangles.
+#[inline]
 pub fn clustering(host: &Host, graph: &Graph) -> Clustering {
     let lists = Lists::gather(host, graph);
     let counter = Counter::new(&lists);

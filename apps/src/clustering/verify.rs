@@ -5,6 +5,7 @@ use crate::serial::{compare, neighbors, other_ends};
 
 /// Checks both figures against a serial count of the common neighbours of each edge's ends. The
 /// graph must fit on one rank.
+#[inline]
 pub fn verify(host: &Host, graph: &Graph, found: &Clustering) -> Result<()> {
     let figures = |master| (found.triangles.get(master), found.coefficient.get(master));
     let same = |a: &(u64, f64), b: &(u64, f64)| a.0 == b.0 && (a.1 - b.1).abs() <= 1e-12 * b.1;

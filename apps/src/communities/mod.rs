@@ -31,6 +31,7 @@ pub use verify::verify;
 type Votes = Vec<(VertexId, usize)>;
 
 /// Each vertex's label after this many iterations. Read it at masters.
+#[inline]
 pub fn communities(host: &Host, graph: &Graph, iterations: u64) -> Field<VertexId> {
     let (directions, write, read) = match graph.is_directed() {
         true => (vec![graph.outgoing(), graph.incoming()], Write::Any, Read::Any),

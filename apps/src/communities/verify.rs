@@ -5,6 +5,7 @@ use roundwise::{Field, Graph, Host, Result, VertexId, WholeGraph};
 use crate::serial::{compare, other_ends};
 
 /// Checks labels against as many serial iterations. The graph must fit on one rank.
+#[inline]
 pub fn verify(host: &Host, graph: &Graph, iterations: u64, label: &Field<VertexId>) -> Result<()> {
     let solve = |whole: &WholeGraph| propagate(whole, iterations);
     compare(host, graph, |master| label.get(master), VertexId::eq, solve)

@@ -32,6 +32,7 @@ use crate::bfs::Levels;
 const MOST_LEVELS: usize = 24;
 
 /// The vertex with the least id in each vertex's component. Read it at masters.
+#[inline]
 pub fn components(host: &Host, graph: &Graph) -> Field<VertexId, Min> {
     let rest = outside_giant(host, graph).unwrap_or_else(|| graph.proxies().clone());
     let mut giant = graph.proxies().clone();
@@ -62,6 +63,7 @@ pub fn components(host: &Host, graph: &Graph) -> Field<VertexId, Min> {
 }
 
 /// The proxies outside the component of a vertex with many edges, if that is quick to search.
+#[inline]
 fn outside_giant(host: &Host, graph: &Graph) -> Option<Frontier> {
     if graph.is_directed() {
         return None;

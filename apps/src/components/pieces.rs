@@ -14,6 +14,7 @@ pub(super) struct Pieces {
 
 impl Pieces {
     /// Joins these proxies to the targets of their edges.
+    #[inline]
     pub fn join(graph: &Graph, proxies: &Frontier) -> Self {
         let parents = (0..graph.proxy_count() as u32).map(AtomicU32::new).collect();
         let mut pieces = Self { parents, borders: HashMap::new() };

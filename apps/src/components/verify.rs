@@ -3,6 +3,7 @@ use roundwise::{Field, Graph, Host, Min, Result, VertexId, WholeGraph};
 use crate::serial::{compare, neighbors};
 
 /// Checks components against a serial flood from each first vertex. The graph must fit on one rank.
+#[inline]
 pub fn verify(host: &Host, graph: &Graph, component: &Field<VertexId, Min>) -> Result<()> {
     compare(host, graph, |master| component.get(master), VertexId::eq, flood)
 }

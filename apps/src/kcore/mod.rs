@@ -33,10 +33,12 @@ const ROUND_EDGES: usize = 4096;
 /// Each vertex's core number. Read it at masters.
 ///
 /// A directed graph is first copied without directions, so load it as undirected where you can.
+#[inline]
 pub fn kcore(host: &Host, graph: &Graph) -> Result<Field<u64>> {
     if graph.is_directed() { peel_copy(host, graph) } else { Ok(peel(host, graph)) }
 }
 
+#[inline]
 fn peel(host: &Host, graph: &Graph) -> Field<u64> {
     let degree = graph.degrees(host, graph.outgoing(), Read::Master);
     let mut lost = Field::<u64, Sum>::new(graph, 0);
@@ -70,6 +72,7 @@ fn peel(host: &Host, graph: &Graph) -> Field<u64> {
 
 /// Follows this rank's edges from the peeled masters, one at a time, and peels each further master
 /// as soon as its losses make it `fall`. Returns those whose edges here it has followed.
+#[inline]
 fn run_ahead(
     graph: &Graph,
     peeled: &mut Frontier,
@@ -102,6 +105,7 @@ fn run_ahead(
 }
 
 /// Peels an undirected copy whose names are the graph's ids, and hands each result back.
+#[inline]
 fn peel_copy(host: &Host, graph: &Graph) -> Result<Field<u64>> {
     let mut builder = GraphBuilder::undirected();
     for proxy in graph.proxies().iter() {

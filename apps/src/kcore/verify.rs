@@ -7,6 +7,7 @@ use crate::serial::{compare, neighbors};
 
 /// Checks core numbers by removing one vertex of least degree at a time. The graph must fit on one
 /// rank.
+#[inline]
 pub fn verify(host: &Host, graph: &Graph, core: &Field<u64>) -> Result<()> {
     compare(host, graph, |master| core.get(master), u64::eq, remove_one_by_one)
 }

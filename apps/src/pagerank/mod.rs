@@ -39,6 +39,7 @@ pub struct Ranking {
 }
 
 /// Iterates until the options say to stop. Fails if they are out of range.
+#[inline]
 pub fn pagerank(host: &Host, graph: &Graph, options: &Options) -> Result<Ranking> {
     options.check()?;
     let (damping, vertices) = (options.damping, graph.summary().vertices.max(1) as f64);

@@ -5,6 +5,7 @@ use crate::serial::compare;
 
 /// Checks scores, to a relative 1e-9, against as many serial iterations that push along each edge.
 /// The graph must fit on one rank.
+#[inline]
 pub fn verify(host: &Host, graph: &Graph, options: &Options, ranking: &Ranking) -> Result<()> {
     let is_close = |found: &f64, expected: &f64| (found - expected).abs() <= 1e-9 * expected;
     let solve = |whole: &WholeGraph| iterate(whole, options.damping, ranking.iterations);
