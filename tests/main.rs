@@ -8,6 +8,7 @@ mod harness;
 mod hosts;
 mod inputs;
 mod kernels;
+mod manual;
 #[cfg(feature = "mpi")]
 mod mpi;
 mod output;

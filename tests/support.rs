@@ -75,7 +75,17 @@ pub fn app(name: &str) -> Run {
 /// The app under a real launcher, with all traffic kept on this machine.
 #[cfg(feature = "mpi")]
 pub fn mpirun(ranks: usize, name: impl AsRef<Path>) -> Run {
-    let mut run = Run::new(std::env::var_os("ROUNDWISE_MPIRUN").unwrap_or("mpirun".into()));
+    let mut run = Run::new(launcher());
+    keep_mpi_local(&mut run);
+    run.arg("-n").arg(ranks.to_string()).arg(executable("").join(name))
+}
+
+pub fn launcher() -> std::ffi::OsString {
+    std::env::var_os("ROUNDWISE_MPIRUN").unwrap_or("mpirun".into())
+}
+
+/// Lets any launcher that the command starts run as root and on few cores, and only on this machine.
+pub fn keep_mpi_local(run: &mut Run) {
     let settings = [
         ("OMPI_ALLOW_RUN_AS_ROOT", "1"),
         ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1"),
@@ -91,7 +101,6 @@ pub fn mpirun(ranks: usize, name: impl AsRef<Path>) -> Run {
         ("UCX_TLS", "self,sm"),
     ];
     run.command.envs(settings.into_iter().filter(|(key, _)| std::env::var_os(key).is_none()));
-    run.arg("-n").arg(ranks.to_string()).arg(executable("").join(name))
 }
 
 /// The app on this many ranks: inside one process, and under `mpirun` where that is built.
