@@ -17,6 +17,7 @@ mod route;
 mod scale;
 mod service;
 mod sssp;
+mod stored;
 mod support;
 mod tool;
 mod traffic;

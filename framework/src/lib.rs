@@ -77,6 +77,7 @@ mod output;
 mod parallel;
 mod partition;
 mod progress;
+mod raw;
 mod sweep;
 mod sync;
 mod system;
@@ -88,8 +89,8 @@ pub use field::{
     Field, LaneSet, Lanes, Max, Min, Read, Reducer, Replace, Sum, Value, Write, vectorized,
 };
 pub use graph::{
-    Adjacency, Edge, Edges, Frontier, Graph, GraphBuilder, Length, LengthType, Proxy, Replicas,
-    Summary, WeightSummary,
+    Adjacency, Edge, Edges, Frontier, Graph, GraphBuilder, Length, LengthType, NameTable, Proxy,
+    Replicas, Summary, WeightSummary,
 };
 pub use graph::{Applied, Batch, Change, EdgeChange, Event, EventKind};
 pub use harness::{Job, UpdateOptions, Updates, main, version};

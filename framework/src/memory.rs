@@ -1,9 +1,11 @@
 //! Large arrays that the processor can reach quickly.
 
-const HUGE_PAGE: usize = 2 << 20;
+pub(crate) const HUGE_PAGE: usize = 2 << 20;
+/// The allocator gives a block of this size a mapping of its own.
+const MAPPED_FROM: usize = 32 << 20;
 
 /// An empty vector with room for `capacity` items, on huge pages where the system has them.
-pub(crate) fn roomy<T>(capacity: usize) -> Vec<T> {
+pub(crate) fn large_capacity<T>(capacity: usize) -> Vec<T> {
     let mut items = Vec::with_capacity(capacity);
     advise_huge_pages(items.spare_capacity_mut());
     items
@@ -13,19 +15,60 @@ pub(crate) fn roomy<T>(capacity: usize) -> Vec<T> {
 ///
 /// Graph algorithms jump all over their arrays, and with small pages most jumps miss the TLB.
 pub fn large_vec<T: Clone>(len: usize, value: T) -> Vec<T> {
-    let mut items = roomy(len);
+    let mut items = large_capacity(len);
     items.resize(len, value);
     items
 }
 
-/// A vector of zeros whose pages take no memory until they are written.
-pub(crate) fn zeroed<T: bytemuck::Zeroable>(len: usize) -> Vec<T> {
-    let items = bytemuck::zeroed_vec(len);
+/// Collects into a vector on huge pages.
+pub(crate) fn large_collect<T>(items: impl ExactSizeIterator<Item = T>) -> Vec<T> {
+    let mut collected = large_capacity(items.len());
+    collected.extend(items);
+    collected
+}
+
+pub(crate) fn large_copy<T: Copy>(items: &[T]) -> Vec<T> {
+    let mut copy = large_capacity(items.len());
+    copy.extend_from_slice(items);
+    copy
+}
+
+/// A vector of zeros, on huge pages.
+pub(crate) fn zeroed<T: bytemuck::Pod>(len: usize) -> Vec<T> {
+    // The allocator would clear a block that it does not map anew on small pages.
+    if len * size_of::<T>() < MAPPED_FROM {
+        large_vec(len, T::zeroed())
+    } else {
+        untouched_zeros(len)
+    }
+}
+
+/// A vector of zeros whose pages, if there are many, take no memory until they are written.
+pub(crate) fn untouched_zeros<T: bytemuck::Pod>(len: usize) -> Vec<T> {
+    let is_large = len * size_of::<T>() >= 2 * HUGE_PAGE;
+    let mut items = bytemuck::zeroed_vec(if is_large {
+        len.max(MAPPED_FROM / size_of::<T>() + 1)
+    } else {
+        len
+    });
     advise_huge_pages(&items);
+    items.truncate(len);
     items
 }
 
-fn advise_huge_pages<T>(items: &[T]) {
+/// Zeros that take no memory until they are written, and go back to the system when dropped.
+pub(crate) fn scratch_pages(bytes: usize) -> memmap2::MmapMut {
+    let whole = if bytes < HUGE_PAGE { bytes } else { bytes.next_multiple_of(HUGE_PAGE) };
+    let out_of_memory = |_| {
+        let layout = std::alloc::Layout::array::<u8>(whole).expect("the records are in memory");
+        std::alloc::handle_alloc_error(layout)
+    };
+    let pages = memmap2::MmapMut::map_anon(whole).unwrap_or_else(out_of_memory);
+    advise_huge_pages(&pages);
+    pages
+}
+
+pub(crate) fn advise_huge_pages<T>(items: &[T]) {
     #[cfg(target_os = "linux")]
     if size_of_val(items) >= HUGE_PAGE {
         // SAFETY: this advice changes no contents, and the pages all overlap the slice. Advising
@@ -51,30 +94,36 @@ pub fn prefetch<T>(items: &[T], index: usize) {
     let _ = (items, index);
 }
 
-/// What the allocator should do with large blocks that are freed.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Freed {
-    /// Give them back at once, so that the stages of loading do not add up in the peak.
-    Return,
-    /// Keep them, so that each round's buffers cost no page faults.
-    Keep,
+/// As [`prefetch`], for an item that will be written. Other cores give up their copies meanwhile.
+#[inline(always)]
+pub(crate) fn prefetch_to_write<T>(items: &[T], index: usize) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: this prefetch too reads nothing and cannot fault. Old processors ignore it.
+    unsafe {
+        let item = items.as_ptr().wrapping_add(index);
+        std::arch::asm!("prefetchw [{}]", in(reg) item, options(nostack, preserves_flags, readonly));
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = (items, index);
 }
 
-/// Sets this for the whole process, so only the app harness calls it.
-pub(crate) fn treat_freed_blocks(treatment: Freed) {
+/// Has the allocator keep freed blocks for the next use, since a fresh page costs more than most
+/// passes over it. This holds for the whole process, so only the app harness calls it, and it does
+/// so before it starts a thread.
+pub(crate) fn keep_freed_blocks() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    {
-        let (mapped_from, trimmed_from) = match treatment {
-            Freed::Return => (128 << 10, 4 << 20),
-            Freed::Keep => (32 << 20, 128 << 20),
-        };
-        // SAFETY: these calls tune the allocator under its own lock, and free nothing in use.
-        unsafe {
-            libc::mallopt(libc::M_MMAP_THRESHOLD, mapped_from);
-            libc::mallopt(libc::M_TRIM_THRESHOLD, trimmed_from);
-            libc::malloc_trim(0);
-        }
+    // SAFETY: these calls only tune the allocator, and no other thread is using it.
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, MAPPED_FROM as libc::c_int);
+        libc::mallopt(libc::M_TRIM_THRESHOLD, 128 << 20);
     }
-    #[cfg(not(all(target_os = "linux", target_env = "gnu")))]
-    let _ = treatment;
+}
+
+/// Gives freed blocks back to the system, so that the stages of loading do not add up in the peak.
+pub(crate) fn release_freed_blocks() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: the call takes the allocator's own locks, and releases only what is free.
+    unsafe {
+        libc::malloc_trim(0);
+    }
 }

@@ -12,3 +12,4 @@ pub mod info;
 pub mod numbers;
 pub mod output;
 pub mod random;
+pub mod store;

@@ -16,6 +16,7 @@ struct Options {
 
 fn main() -> std::process::ExitCode {
     roundwise::main(|job, options: &Options| {
+        job.expect_passes(1);
         let (host, graph) = (job.host(), job.load(WeightUse::Ignored)?);
         let source = graph.vertex(host, &options.source)?;
         job.prepare(|| graph.pulling());

@@ -12,10 +12,14 @@ struct Options {}
 
 fn main() -> std::process::ExitCode {
     roundwise::main(|job, _: &Options| {
+        job.expect_passes(1);
         let (host, graph) = (job.host(), job.load_undirected(WeightUse::Ignored)?);
         let component = job.compute(|| Ok(components(host, &graph)))?;
         job.verify(|| verify(host, &graph, &component))?;
-        let names = component.names(host, &graph);
-        job.write(&graph, &["component"], |vertex, row| row.cell(&names[vertex.index()]))
+        let names =
+            graph.name_table(host, graph.masters().iter().map(|master| component.get(master)));
+        job.write(&graph, &["component"], |vertex, row| {
+            row.cell(&*names.get(component.get(vertex)))
+        })
     })
 }

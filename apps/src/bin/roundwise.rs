@@ -8,7 +8,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser};
 use roundwise::Result;
 use roundwise_scale as scale;
-use roundwise_tool::{convert, dijkstra, generate, info, output};
+use roundwise_tool::{convert, dijkstra, generate, info, output, store};
 
 /// Inspects, converts and generates graphs, and runs scaling experiments
 #[derive(Parser)]
@@ -18,6 +18,7 @@ use roundwise_tool::{convert, dijkstra, generate, info, output};
 enum Command {
     Info(info::Options),
     Convert(convert::Options),
+    Store(store::Options),
     Generate(generate::Options),
     Scale(scale::Options),
     Dijkstra(dijkstra::Options),
@@ -33,6 +34,7 @@ fn main() -> ExitCode {
     let outcome = match Command::parse() {
         Command::Info(options) => info::run(&options),
         Command::Convert(options) => convert::run(&options),
+        Command::Store(_) => return store::run(),
         Command::Generate(options) => generate::run(&options),
         Command::Scale(options) => scale::run(&options),
         Command::Dijkstra(options) => dijkstra::run(&options),

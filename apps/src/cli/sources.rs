@@ -30,6 +30,11 @@ impl SourcesFile {
         Ok(Self { path, lines })
     }
 
+    /// About how many groups the file names.
+    pub fn group_count(&self) -> usize {
+        hashbrown::HashSet::<_>::from_iter(self.lines.iter().map(|line| line.fields.get(1))).len()
+    }
+
     /// The sources in the file's order, repeats included. Fails at a vertex that the graph lacks.
     pub fn resolve(&self, host: &Host, graph: &Graph) -> Result<Vec<Source>> {
         let names: Vec<Name> =

@@ -112,6 +112,12 @@ impl<W: Copy + Into<Weight> + PartialOrd + Sync> Sample<W> {
 }
 
 impl Sample {
+    /// The edges that a graph should hold, sorted: each way that they lead, and no repeats.
+    pub fn arcs(&self) -> Vec<((u64, u64), u64)> {
+        let lists = self.lists().into_iter().zip(0..);
+        lists.flat_map(|(list, u)| list.into_iter().map(move |(v, w)| ((u, v as u64), w))).collect()
+    }
+
     /// Distances from the nearest source, and `u64::MAX` where there is no path.
     pub fn dijkstra(&self, sources: &[u64]) -> Vec<u64> {
         let lists = self.lists();
@@ -146,4 +152,25 @@ pub fn by_name<T: Message>(
 /// A value from each master, in vertex order, on every rank.
 pub fn in_order<T: Message>(host: &Host, graph: &Graph, value: impl Fn(Proxy) -> T) -> Vec<T> {
     by_name(host, graph, value).into_values().collect()
+}
+
+/// The edges of all ranks, sorted, with names that are numbers.
+pub fn edges_of(
+    host: &Host,
+    graph: &Graph,
+    lists: &roundwise::Adjacency,
+) -> Vec<((u64, u64), u64)> {
+    let number = |name: &Name| name.to_string().parse::<u64>().unwrap();
+    let edges = Vec::from_iter(graph.proxies().iter().flat_map(|proxy| lists.edges(proxy)));
+    let ends = graph.names(
+        host,
+        &Vec::from_iter(edges.iter().flat_map(|edge| [graph.id(edge.from), graph.id(edge.to)])),
+    );
+    let here = ends
+        .chunks(2)
+        .zip(edges)
+        .map(|(ends, edge)| ((number(&ends[0]), number(&ends[1])), edge.length()));
+    let mut all = host.all_gather(Vec::from_iter(here)).concat();
+    all.sort();
+    all
 }

@@ -4,11 +4,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use proptest::prelude::*;
 use rand::{Rng, SeedableRng};
-use roundwise::{Batch, Change, EventKind, Graph, Host, Name, Partition, Result, Weight};
+use roundwise::{Batch, Change, EventKind, Name, Partition, Result, Weight};
 use roundwise_apps::apsp::{self, AllPairs, Verifier};
 use roundwise_apps::sssp::{Options, ShortestPaths};
 
-use crate::support::{Sample, Setup, by_name, every_setup, samples, seeded, setups};
+use crate::support::{Sample, Setup, by_name, edges_of, every_setup, samples, seeded, setups};
 
 /// The graph and its sources, kept the obvious way.
 #[derive(Clone)]
@@ -25,10 +25,7 @@ fn number(name: &Name) -> u64 {
 
 impl Model {
     pub fn new(sample: &Sample, sources: &[u64]) -> Self {
-        let lists = sample.lists().into_iter().zip(0..);
-        let edges = lists
-            .flat_map(|(list, u)| list.into_iter().map(move |(v, w)| ((u, v as u64), w)))
-            .collect();
+        let edges = sample.arcs().into_iter().collect();
         let sources = sources.iter().copied().collect();
         Self { directed: sample.directed, vertices: (0..sample.vertices).collect(), edges, sources }
     }
@@ -114,21 +111,6 @@ impl Model {
         };
         (0..batches).map(&mut batch).collect()
     }
-}
-
-fn edges_of(host: &Host, graph: &Graph, lists: &roundwise::Adjacency) -> Vec<((u64, u64), u64)> {
-    let edges = Vec::from_iter(graph.proxies().iter().flat_map(|proxy| lists.edges(proxy)));
-    let ends = graph.names(
-        host,
-        &Vec::from_iter(edges.iter().flat_map(|edge| [graph.id(edge.from), graph.id(edge.to)])),
-    );
-    let here = ends
-        .chunks(2)
-        .zip(edges)
-        .map(|(ends, edge)| ((number(&ends[0]), number(&ends[1])), edge.length()));
-    let mut all = host.all_gather(Vec::from_iter(here)).concat();
-    all.sort();
-    all
 }
 
 /// After each batch: the graph is the model's, and the answer is that of a solve from nothing.

@@ -21,8 +21,8 @@ const SCAN_RATIO: usize = 12;
 /// Only code that is inlined gains, so mark the closure, and what its loops call,
 /// `#[inline(always)]`.
 #[multiversion::multiversion(targets(
-    "x86_64+avx512f+avx512bw+avx512dq+avx512vl+bmi1+bmi2",
-    "x86_64+avx2+bmi1+bmi2"
+    "x86_64+avx512f+avx512bw+avx512dq+avx512vl+bmi1+bmi2+popcnt",
+    "x86_64+avx2+bmi1+bmi2+popcnt"
 ))]
 pub fn vectorized<T>(work: impl FnOnce() -> T) -> T {
     work()

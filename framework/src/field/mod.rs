@@ -74,7 +74,7 @@ impl<T: Value, R: Reducer<T>> Field<T, R> {
 
     /// A field with a value for each proxy. All proxies of one vertex must get the same.
     pub fn from_fn(graph: &Graph, value: impl Fn(Proxy) -> T + Sync) -> Self {
-        let mut values = crate::memory::roomy(graph.proxy_count());
+        let mut values = crate::memory::large_capacity(graph.proxy_count());
         let proxies = (0..graph.proxy_count()).into_par_iter().with_min_len(1 << 12);
         values.par_extend(proxies.map(|index| value(Proxy::from_index(index))));
         Self::from_values(graph, values)

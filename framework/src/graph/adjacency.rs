@@ -2,11 +2,11 @@
 
 use std::ops::{Add, Range};
 
-use rayon::prelude::*;
-
+use super::column::Column;
+use super::weight_column::WeightColumn;
 use super::{Length, Proxy};
 use crate::Weight;
-use crate::io::share::{Chunk, Weights};
+use crate::io::share::Width;
 use crate::memory::prefetch;
 
 /// This rank's edges in one direction, as a list for each proxy, sorted by the far end.
@@ -14,9 +14,9 @@ use crate::memory::prefetch;
 /// A vertex's edges may be spread over the proxies of several ranks. Each edge is on one.
 #[derive(Debug, Default)]
 pub struct Adjacency {
-    pub(super) spans: Vec<Span>,
-    pub(super) neighbors: Vec<Proxy>,
-    pub(super) weights: Weights,
+    pub(super) spans: Column<Span>,
+    pub(super) neighbors: Column<Proxy>,
+    pub(super) weights: WeightColumn,
     pub(super) edge_count: usize,
 }
 
@@ -27,6 +27,11 @@ pub(super) struct Span {
     pub start: usize,
     pub len: u32,
 }
+
+// SAFETY: it is two integers, packed so that there is no padding.
+unsafe impl bytemuck::Zeroable for Span {}
+// SAFETY: as above.
+unsafe impl bytemuck::Pod for Span {}
 
 impl Span {
     #[inline]
@@ -154,13 +159,7 @@ impl Adjacency {
     pub(crate) fn prefetch_edges(&self, proxy: Proxy) {
         let start = self.spans[proxy.index()].start;
         prefetch(&self.neighbors, start);
-        match &self.weights {
-            Weights::Unit => {}
-            Weights::Byte(weights) => prefetch(weights, start),
-            Weights::Word(weights) => prefetch(weights, start),
-            Weights::Long(weights) => prefetch(weights, start),
-            Weights::Real(weights) => prefetch(weights, start),
-        }
+        self.weights.prefetch(start);
     }
 
     /// Starts to fetch more of a long list, as far as the processor would take to see a stream.
@@ -169,29 +168,12 @@ impl Adjacency {
         let slots = self.spans[proxy.index()].slots();
         for slot in slots.step_by(16).skip(1).take(12) {
             prefetch(&self.neighbors, slot);
-            if let Weights::Byte(weights) = &self.weights {
-                prefetch(weights, slot);
-            }
+            self.weights.prefetch(slot);
         }
     }
 
     pub(super) fn proxies(&self) -> impl ExactSizeIterator<Item = Proxy> + Clone + use<> {
         (0..self.spans.len()).map(Proxy::from_index)
-    }
-
-    /// All edges as records again, each end under the key that `key` gives it.
-    pub(super) fn to_chunks(&self, key: impl Fn(Proxy) -> u64 + Sync) -> Vec<Chunk> {
-        let block = (Chunk::RECORDS * self.spans.len() / self.edge_count.max(1)).max(1);
-        let to_chunk = |first: usize| {
-            let mut chunk = Chunk::default();
-            chunk.weights.widen(0, self.weights.width());
-            for index in first..self.spans.len().min(first + block) {
-                let edges = self.edges(Proxy::from_index(index));
-                edges.for_each(|edge| chunk.push_record(key(edge.from), key(edge.to), edge.weight));
-            }
-            chunk
-        };
-        (0..self.spans.len()).into_par_iter().step_by(block).map(to_chunk).collect()
     }
 }
 
@@ -217,18 +199,24 @@ impl Edges<'_> {
     /// Looks at the width of the weights once for the list, not once for each edge.
     #[inline(always)]
     fn fold_by<const STEP: usize, B>(self, state: B, visit: impl FnMut(B, Edge) -> B) -> B {
-        let slots = self.slots.clone();
-        match &self.adjacency.weights {
-            Weights::Unit => {
+        let (slots, all) = (self.slots.clone(), &self.adjacency.weights);
+        match all.width {
+            Width::Unit => {
                 // Any column of the right length will do.
                 let unread = &self.adjacency.neighbors[slots];
                 self.fold_over::<STEP, _, _>(unread, |_| Weight::Integer(1), state, visit)
             }
-            Weights::Byte(all) => self.fold_over::<STEP, _, _>(&all[slots], integer, state, visit),
-            Weights::Word(all) => self.fold_over::<STEP, _, _>(&all[slots], integer, state, visit),
-            Weights::Long(all) => self.fold_over::<STEP, _, _>(&all[slots], integer, state, visit),
-            Weights::Real(all) => {
-                self.fold_over::<STEP, _, _>(&all[slots], Weight::Real, state, visit)
+            Width::Byte => {
+                self.fold_over::<STEP, u8, _>(&all.typed()[slots], integer, state, visit)
+            }
+            Width::Word => {
+                self.fold_over::<STEP, u32, _>(&all.typed()[slots], integer, state, visit)
+            }
+            Width::Long => {
+                self.fold_over::<STEP, u64, _>(&all.typed()[slots], integer, state, visit)
+            }
+            Width::Real => {
+                self.fold_over::<STEP, _, _>(&all.typed()[slots], Weight::Real, state, visit)
             }
         }
     }

@@ -5,7 +5,8 @@ use std::ops::Range;
 use hashbrown::{HashMap, HashSet};
 use serde::{Deserialize, Serialize};
 
-use super::key_index::KeyIndex;
+use super::column::Column;
+use super::key_set::{KeyIndex, KeySet};
 use crate::io::share::Texts;
 use crate::partition::Endpoint;
 use crate::{Host, Message, Name, VertexId};
@@ -17,8 +18,11 @@ pub(super) struct Directory {
     block: Range<VertexId>,
     pub names: Names,
     numbers: Option<KeyIndex>,
-    /// For each id of the block; empty on a single rank.
-    pub seats: Vec<Seat>,
+    /// The name of id 0, if the names that were loaded are consecutive numbers.
+    first_number: Option<u64>,
+    /// These two have an item for each id of the block, and none on a single rank.
+    pub masters: Column<u32>,
+    pub out_degrees: Column<u32>,
     /// The id for the next vertex added. Those past the blocks are at home on the ranks in turn.
     next_id: VertexId,
     /// The ids of added vertices that are dropped and forgotten, the same on every rank.
@@ -36,26 +40,25 @@ pub(super) struct Directory {
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(super) struct Entry {
     pub id: VertexId,
-    pub seat: Seat,
+    pub assignment: Assignment,
     pub is_alive: bool,
 }
 
 /// The names of one block, in vertex order.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) enum Names {
-    Range(Range<u64>),
-    Numbers(Vec<u64>),
+    Numbers(KeySet),
     Text(Texts),
 }
 
 /// What a policy needs to know of a vertex to place its edges.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
-pub(super) struct Seat {
+pub(super) struct Assignment {
     pub master: u32,
     pub out_degree: u32,
 }
 
-impl Seat {
+impl Assignment {
     #[inline]
     pub fn endpoint(self, id: VertexId) -> Endpoint {
         Endpoint { id, master: self.master as usize, out_degree: self.out_degree.into() }
@@ -65,7 +68,6 @@ impl Seat {
 impl Names {
     fn len(&self) -> u64 {
         match self {
-            Self::Range(range) => range.end - range.start,
             Self::Numbers(numbers) => numbers.len() as u64,
             Self::Text(texts) => texts.len() as u64,
         }
@@ -74,8 +76,7 @@ impl Names {
     /// Appends the block that follows this one.
     pub fn join(mut self, next: Self) -> Self {
         match (&mut self, next) {
-            (Self::Range(range), Self::Range(next)) => range.end = next.end,
-            (Self::Numbers(numbers), Self::Numbers(next)) => numbers.extend(next),
+            (Self::Numbers(numbers), Self::Numbers(next)) => numbers.append(&next),
             (Self::Text(texts), Self::Text(next)) => next.iter().for_each(|text| texts.push(text)),
             _ => unreachable!("all ranks name their vertices alike"),
         }
@@ -86,22 +87,27 @@ impl Names {
 impl Directory {
     /// Numbers the blocks of all ranks, in rank order.
     pub fn new(host: &Host, names: Names) -> Self {
-        let mut starts = vec![0];
-        for len in host.all_gather(names.len()) {
-            starts.push(starts[starts.len() - 1] + len);
-        }
-        let block = starts[host.rank()]..starts[host.rank() + 1];
-        let numbers = match &names {
-            Names::Numbers(numbers) => Some(KeyIndex::new(numbers)),
-            _ => None,
+        let (bounds, numbers) = match &names {
+            Names::Numbers(numbers) => (numbers.bounds(), Some(numbers.index())),
+            Names::Text(_) => (None, None),
         };
+        let blocks = host.all_gather((names.len(), bounds));
+        let mut starts = vec![0];
+        blocks.iter().for_each(|(len, _)| starts.push(starts[starts.len() - 1] + len));
+        let block = starts[host.rank()]..starts[host.rank() + 1];
+        let bounds = blocks.iter().filter_map(|block| block.1).reduce(|low, high| (low.0, high.1));
+        let are_consecutive =
+            |&(first, last): &(u64, u64)| last - first == starts[host.ranks()] - 1;
+        let first_number = bounds.filter(are_consecutive).map(|(first, _)| first);
         Self {
             next_id: starts[host.ranks()],
             starts,
             block,
             names,
             numbers,
-            seats: Vec::new(),
+            first_number,
+            masters: Column::default(),
+            out_degrees: Column::default(),
             vacant_ids: Vec::new(),
             added_names: HashMap::new(),
             added_ids: HashMap::new(),
@@ -121,6 +127,15 @@ impl Directory {
         self.block.clone()
     }
 
+    pub fn block_of(&self, rank: usize) -> Range<VertexId> {
+        self.starts[rank]..self.starts[rank + 1]
+    }
+
+    /// Every id is below this.
+    pub fn id_bound(&self) -> VertexId {
+        self.next_id
+    }
+
     #[inline]
     pub fn home(&self, id: VertexId) -> usize {
         match id.checked_sub(self.vertex_count()) {
@@ -135,20 +150,25 @@ impl Directory {
         (id - self.block.start) as usize
     }
 
-    pub fn seat(&self, id: VertexId) -> Seat {
+    pub fn assignment(&self, id: VertexId) -> Assignment {
         if id >= self.vertex_count() {
-            return Seat { master: self.home(id) as u32, out_degree: 0 };
+            return Assignment { master: self.home(id) as u32, out_degree: 0 };
         }
-        self.seats.get(self.place(id)).copied().unwrap_or_default()
+        let item = |column: &[u32]| column.get(self.place(id)).copied().unwrap_or_default();
+        Assignment { master: item(&self.masters), out_degree: item(&self.out_degrees) }
     }
 
     pub fn name(&self, id: VertexId) -> Name {
         self.spelled(match &self.names {
             _ if id >= self.vertex_count() => self.added_names[&id].clone(),
-            Names::Range(range) => Name::Number(range.start + self.place(id) as u64),
-            Names::Numbers(numbers) => Name::Number(numbers[self.place(id)]),
+            Names::Numbers(numbers) => Name::Number(numbers.get(self.place(id))),
             Names::Text(texts) => Name::Text(texts.get(self.place(id)).into()),
         })
+    }
+
+    /// The name of id 0, if every vertex's name is that plus its id.
+    pub fn first_number(&self) -> Option<u64> {
+        self.first_number.filter(|_| self.is_in_order())
     }
 
     /// The name as text, if any of the graph's names is.
@@ -171,7 +191,6 @@ impl Directory {
     /// The id of a loaded name, if this rank is its home.
     fn find_loaded(&self, name: &Name) -> Option<VertexId> {
         let place = match &self.names {
-            Names::Range(range) => name.number().filter(|n| range.contains(n))? - range.start,
             Names::Numbers(_) => self.numbers.as_ref()?.get(name.number()?)? as u64,
             Names::Text(texts) => search(texts, &name.to_string())? as u64,
         };
@@ -188,7 +207,11 @@ impl Directory {
             let id = self
                 .find_loaded(name)
                 .or_else(|| self.added_ids.get(&name.canonical()).copied())?;
-            Some(Entry { id, seat: self.seat(id), is_alive: !self.dropped.contains(&id) })
+            Some(Entry {
+                id,
+                assignment: self.assignment(id),
+                is_alive: !self.dropped.contains(&id),
+            })
         };
         host.all_reduce(names.map(entry).collect(), |left: Vec<_>, right| {
             left.into_iter().zip(right).map(|(left, right)| left.or(right)).collect()
@@ -199,7 +222,7 @@ impl Directory {
     pub fn new_entry(&self, earlier: usize) -> Entry {
         let unused = || self.next_id + (earlier - self.vacant_ids.len()) as u64;
         let id = self.vacant_ids.iter().nth_back(earlier).copied().unwrap_or_else(unused);
-        Entry { id, seat: self.seat(id), is_alive: true }
+        Entry { id, assignment: self.assignment(id), is_alive: true }
     }
 
     /// Uses up the ids of this many [new entries](Self::new_entry).

@@ -13,6 +13,8 @@ pub struct Proxy(pub(crate) u32);
 
 // SAFETY: it is a transparent `u32`.
 unsafe impl bytemuck::Zeroable for Proxy {}
+// SAFETY: as above. A proxy is only ever a checked index, so any value is safe.
+unsafe impl bytemuck::Pod for Proxy {}
 
 impl Proxy {
     /// The most proxies on one rank. The top bit is left free for flags.
@@ -71,6 +73,13 @@ impl Frontier {
     pub(crate) fn dense(bits: BitVec<u64>) -> Self {
         let len = bits.as_raw_slice().iter().map(|word| word.count_ones() as usize).sum();
         Self(Members::Dense { bits, len })
+    }
+
+    /// All proxies below `count`.
+    pub(crate) fn all(count: usize) -> Self {
+        let mut words = vec![u64::MAX; count / 64];
+        words.extend((!count.is_multiple_of(64)).then(|| (1 << (count % 64)) - 1));
+        Self(Members::Dense { bits: BitVec::from_vec(words), len: count })
     }
 
     /// The proxies below `count` for which the condition holds.

@@ -1,30 +1,38 @@
 //! This rank's part of a partitioned graph: its proxies, their edges and their names.
 
 mod adjacency;
+mod column;
 mod directory;
 mod frontier;
-mod key_index;
+mod key_set;
 mod length;
 mod load;
+mod name_table;
 mod proxy_ids;
 mod sharing;
+mod stored;
 mod update;
+mod weight_column;
 
+use std::borrow::Cow;
 use std::fmt::{self, Debug};
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
 pub use adjacency::{Adjacency, Edge, Edges};
 use directory::Directory;
 pub use frontier::{Frontier, Proxy};
 pub(crate) use frontier::{Members, ones};
+use key_set::KeySet;
 pub use length::{Length, LengthType, WeightSummary};
+pub(crate) use load::Loaded;
 pub use load::{GraphBuilder, Replicas};
+pub use name_table::NameTable;
 use proxy_ids::ProxyIds;
-use rayon::slice::ParallelSliceMut;
 pub(crate) use sharing::{Ends, SharedList, Sharing};
 pub use update::{Applied, Batch, Change, EdgeChange, Event, EventKind};
 
-use crate::{Error, Host, Layout, Name, Policy, Result, VertexId};
+use crate::partition::Cut;
+use crate::{Error, Host, Layout, Name, Result, VertexId};
 
 /// This rank's part of a graph.
 ///
@@ -58,12 +66,14 @@ pub struct Graph {
     pub(crate) shared: Frontier,
     pub(crate) sharing: Sharing,
     directory: Directory,
-    policy: Arc<dyn Policy>,
+    cut: Cut,
     layout: Layout,
     directed: bool,
     summary: Summary,
     /// The changes since the summary's estimates were taken.
     unsurveyed_changes: u64,
+    /// Whether a batch has been applied.
+    has_changed: bool,
 }
 
 impl Debug for Graph {
@@ -113,7 +123,7 @@ impl Graph {
 
     /// The name of the policy that partitioned it.
     pub fn policy_name(&self) -> &str {
-        self.policy.name()
+        self.cut.policy().name()
     }
 
     /// This rank's edges, listed by source.
@@ -213,10 +223,9 @@ impl Graph {
     /// The names of these proxies' vertices in vertex order, and the proxies in that order. Each
     /// rank passes its own.
     pub fn in_vertex_order(&self, host: &Host, proxies: &Frontier) -> (Vec<Name>, Vec<Proxy>) {
-        let mut order: Vec<_> = proxies.iter().map(|proxy| (self.id(proxy), proxy)).collect();
-        order.par_sort_unstable_by_key(|&(id, _)| id);
-        let (ids, proxies): (Vec<_>, Vec<_>) = order.into_iter().unzip();
-        let names = self.names(host, &ids);
+        let (ids, proxies) = self.ids.sorted(proxies);
+        let (names, proxies) =
+            (self.names(host, &Vec::from_iter(ids.iter())), proxies.into_owned());
         if self.directory.is_in_order() {
             return (names, proxies);
         }
@@ -225,8 +234,13 @@ impl Graph {
         named.into_iter().unzip()
     }
 
+    /// These proxies' ids in ascending order and the proxies in that order, if it is vertex order.
+    pub(crate) fn in_id_order(&self, proxies: &Frontier) -> Option<(KeySet, Cow<'_, [Proxy]>)> {
+        self.directory.is_in_order().then(|| self.ids.sorted(proxies))
+    }
+
     /// The rank of each of these vertices' masters. Each rank passes its own list.
     pub fn master_ranks(&self, host: &Host, ids: &[VertexId]) -> Vec<usize> {
-        self.directory.ask(host, ids, |id| self.directory.seat(id).master as usize)
+        self.directory.ask(host, ids, |id| self.directory.assignment(id).master as usize)
     }
 }

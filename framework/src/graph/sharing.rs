@@ -11,7 +11,7 @@ use crate::Host;
 
 /// Which ends of its rank's edges a mirror is.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) struct Ends(u8);
+pub(crate) struct Ends(pub(super) u8);
 
 impl Ends {
     pub const NONE: Self = Self(0);
@@ -124,7 +124,7 @@ pub(super) struct NewMirror {
 impl Sharing {
     pub(super) fn new(ranks: usize, proxies: usize) -> Self {
         let lists = || (0..ranks).map(|_| SharedList::default()).collect();
-        let first = vec![NO_LISTING; if ranks > 1 { proxies } else { 0 }];
+        let first = crate::large_vec(if ranks > 1 { proxies } else { 0 }, NO_LISTING);
         Self { mirrors: lists(), masters: lists(), first, ..Self::default() }
     }
 
@@ -159,8 +159,29 @@ impl Sharing {
                 masters.push(proxy);
             }
         }
-        self.most_partners = MostPartners::find(host, self);
+        self.compare_lists(host);
         masters
+    }
+
+    /// Takes one side of a list that the two ranks agreed on in an earlier run.
+    pub(super) fn restore(
+        &mut self,
+        peer: usize,
+        are_masters: bool,
+        proxies: &[Proxy],
+        ends: impl Iterator<Item = Ends>,
+    ) {
+        let ends = Vec::from_iter(ends);
+        let all_ends = ends.iter().fold(Ends::NONE, |all, &ends| all | ends);
+        let lists = if are_masters { &mut self.masters } else { &mut self.mirrors };
+        lists[peer] = SharedList { proxies: proxies.to_vec(), ends, all_ends, vacant: Vec::new() };
+        self.listings.reserve(proxies.len());
+        proxies.iter().zip(0..).for_each(|(&proxy, position)| self.list(proxy, peer, position));
+    }
+
+    /// Learns what a sync needs to know of the other ranks' lists.
+    pub(super) fn compare_lists(&mut self, host: &Host) {
+        self.most_partners = MostPartners::find(host, self);
     }
 
     fn list(&mut self, proxy: Proxy, peer: usize, position: u32) {

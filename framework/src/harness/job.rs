@@ -11,7 +11,7 @@ use super::console::{Console, warn_of_long_waits};
 use super::options::{Common, Invocation};
 use super::stats::{self, Stats};
 use super::{UpdateOptions, Updates};
-use crate::memory::{Freed, treat_freed_blocks};
+use crate::graph::Loaded;
 use crate::output::Compression;
 use crate::{
     Applied, Batch, Error, Graph, Host, OutputFile, Partition, Proxy, ReadOptions, Replicas,
@@ -34,6 +34,7 @@ pub struct Job<'a> {
     rehearsing: Cell<bool>,
     /// The time that this run has spent in [`Self::emit`].
     emitting: Cell<Duration>,
+    passes: Cell<Option<u64>>,
 }
 
 impl Debug for Job<'_> {
@@ -59,8 +60,18 @@ impl<'a> Job<'a> {
         let console = (host.rank() == 0).then(|| Console::new(&invocation.program, progress));
         warn_of_long_waits(&invocation.program, host);
         let stats = RefCell::new(Stats::new(transport));
-        let (verified, failed, rehearsing, emitting) = Default::default();
-        let job = Self { host, invocation, console, stats, verified, failed, rehearsing, emitting };
+        let (verified, failed, rehearsing, emitting, passes) = Default::default();
+        let job = Self {
+            host,
+            invocation,
+            console,
+            stats,
+            verified,
+            failed,
+            rehearsing,
+            emitting,
+            passes,
+        };
         if invocation.inputs.iter().filter(|path| *path == Path::new("-")).count() > 1 {
             return Err(Error::usage("only one of the inputs can be standard input"));
         }
@@ -108,14 +119,12 @@ impl<'a> Job<'a> {
         let common = self.common();
         let path = common.graph.as_deref().expect("the command line requires a graph");
         let partition = common.partition().unwrap_or_else(|| default.clone());
-        let (share, info) =
-            self.phase("read", "reading", || crate::io::read(self.host, path, options, weights))?;
+        let read = || Loaded::read(self.host, path, options, weights, &partition);
+        let (loaded, info) = self.phase("read", "reading", read)?;
         self.check_outputs(&info.side_files)?;
         info.warnings.iter().for_each(|warning| self.warn(warning));
         info.notes.iter().for_each(|note| self.note(note));
-        let build = || Graph::from_share(self.host, share, &partition);
-        let graph = self.phase("build", "partitioning", build)?;
-        treat_freed_blocks(Freed::Keep);
+        let graph = self.phase("build", "partitioning", || loaded.build(self.host, &partition))?;
         self.say(format_args!("{}: {}", path.display(), stats::describe_graph(&graph)));
         self.stats.borrow_mut().note_graph(&graph);
         self.stats.borrow_mut().file = Some(info);
@@ -124,7 +133,26 @@ impl<'a> Job<'a> {
 
     /// How the command line asks for the graph to be read. Not collective.
     pub fn read_options(&self) -> ReadOptions {
-        self.common().read.clone()
+        let passes =
+            self.passes.get().map(|passes| passes.saturating_mul(self.common().runs as u64));
+        ReadOptions { passes, ..self.common().read.clone() }
+    }
+
+    /// Tells a later load about how many times the algorithm goes over the edges, so that it does
+    /// only the work that they repay. See [`ReadOptions::passes`]. Not collective.
+    pub fn expect_passes(&self, passes: u64) {
+        self.passes.set(Some(passes));
+    }
+
+    /// Fails if a file that one of the app's own options names cannot be written, or is an input.
+    pub fn check_further_output(&self, path: &Path) -> Result<()> {
+        let mut inputs = self.invocation.inputs.clone();
+        inputs.iter().position(|input| input == path).map(|own| inputs.remove(own));
+        self.host.agree(if self.host.rank() == 0 {
+            OutputFile::check(path, &inputs)
+        } else {
+            Ok(())
+        })
     }
 
     /// Whether the loaded file has weights, even if they were ignored. Not collective.

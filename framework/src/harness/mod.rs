@@ -19,7 +19,6 @@ use launcher::{FORCE_VARIABLE, Launcher};
 use options::{Detour, Invocation};
 pub use updates::{UpdateOptions, Updates};
 
-use crate::memory::{Freed, treat_freed_blocks};
 use crate::transport::launch::{Settings, run_in_process};
 use crate::{Error, Host, Result};
 
@@ -92,7 +91,7 @@ fn start(
         )));
     }
     crate::system::capture_panics();
-    treat_freed_blocks(Freed::Return);
+    crate::memory::keep_freed_blocks();
     let report = |error: &Error| _ = error.report(program);
     let settings = Settings {
         threads: common.threads.unwrap_or(0),

@@ -25,5 +25,5 @@ pub(crate) use self::graph_file::read;
 pub use self::lines::{Line, Lines};
 pub use self::options::{FileInfo, Format, ReadOptions};
 pub use self::share::Weight;
-pub(crate) use self::source::{COMPRESSED_ENDINGS, stem_and_ending};
+pub(crate) use self::source::{COMPRESSED_ENDINGS, part, stem_and_ending};
 pub use self::weight::WeightUse;

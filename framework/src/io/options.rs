@@ -28,6 +28,9 @@ pub enum Format {
     Pace,
     /// Galois' binary `.gr`
     Galois,
+    /// A graph that `roundwise store` wrote
+    #[value(alias = "rwg")]
+    Stored,
 }
 
 impl Display for Format {
@@ -68,6 +71,11 @@ pub struct ReadOptions {
     /// Count every edge as 1, whatever the file holds
     #[arg(long)]
     pub unweighted: bool,
+
+    /// About how many times the job will go over the edges, if that is known. Loading leaves out
+    /// work that a few passes cannot repay, such as numbering a road map for locality.
+    #[arg(skip)]
+    pub passes: Option<u64>,
 
     /// Tests lower the size of a block, to put its borders everywhere.
     #[arg(skip)]
@@ -127,7 +135,7 @@ impl FileInfo {
         }
     }
 
-    pub(super) fn binary(format: Format, records: u64, has_weights: bool) -> Self {
+    pub(crate) fn binary(format: Format, records: u64, has_weights: bool) -> Self {
         Self { encoding: "binary".into(), records, has_weights, ..Self::new(format) }
     }
 

@@ -29,6 +29,15 @@ pub(crate) struct Texts {
 }
 
 impl Texts {
+    /// All texts as one, and where each ends.
+    pub fn parts(&self) -> (&str, &[usize]) {
+        (&self.joined, &self.ends)
+    }
+
+    pub fn from_parts(joined: String, ends: Vec<usize>) -> Self {
+        Self { joined, ends }
+    }
+
     pub fn len(&self) -> usize {
         self.ends.len()
     }
@@ -96,6 +105,30 @@ impl Chunk {
         (self.weights.width() > Width::Unit).then(|| self.weights.get(index))
     }
 
+    /// Removes the records at these ascending indices, and keeps the order of the others.
+    pub fn remove(&mut self, indices: &[usize]) {
+        fn close_gaps<T: Copy>(column: &mut Vec<T>, gaps: &[usize]) {
+            for (closed, &gap) in gaps.iter().enumerate() {
+                let next = gaps.get(closed + 1).map_or(column.len(), |&next| next);
+                column.copy_within(gap + 1..next, gap - closed);
+            }
+            column.truncate(column.len() - gaps.len());
+        }
+        for keys in [&mut self.sources, &mut self.targets] {
+            match keys {
+                Keys::Narrow(keys) => close_gaps(keys, indices),
+                Keys::Wide(keys) => close_gaps(keys, indices),
+            }
+        }
+        match &mut self.weights {
+            Weights::Unit => {}
+            Weights::Byte(weights) => close_gaps(weights, indices),
+            Weights::Word(weights) => close_gaps(weights, indices),
+            Weights::Long(weights) => close_gaps(weights, indices),
+            Weights::Real(weights) => close_gaps(weights, indices),
+        }
+    }
+
     pub fn shrink_to_fit(&mut self) {
         for keys in [&mut self.sources, &mut self.targets] {
             match keys {
@@ -116,8 +149,8 @@ impl Chunk {
 /// A column of vertex keys, 32 bits wide until one needs more.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) enum Keys {
-    Narrow(Vec<u32>),
-    Wide(Vec<u64>),
+    Narrow(#[serde(with = "crate::raw")] Vec<u32>),
+    Wide(#[serde(with = "crate::raw")] Vec<u64>),
 }
 
 impl Default for Keys {
@@ -167,6 +200,24 @@ impl Keys {
 
     pub fn iter(&self) -> impl ExactSizeIterator<Item = u64> + '_ {
         (0..self.len()).map(|index| self.get(index))
+    }
+
+    /// Faster than a loop over [`iter`](Self::iter), as it looks at the width once.
+    #[inline(always)]
+    pub fn for_each(&self, mut visit: impl FnMut(u64)) {
+        match self {
+            Self::Narrow(keys) => keys.iter().for_each(|&key| visit(key.into())),
+            Self::Wide(keys) => keys.iter().for_each(|&key| visit(key)),
+        }
+    }
+
+    /// The keys, once they are places in this rank's arrays.
+    #[inline]
+    pub fn places(&self) -> &[u32] {
+        match self {
+            Self::Narrow(keys) => keys,
+            Self::Wide(_) => unreachable!("places fit in 32 bits"),
+        }
     }
 }
 
@@ -230,15 +281,16 @@ pub(crate) enum Weights {
     /// No column: every edge counts 1.
     #[default]
     Unit,
-    Byte(Vec<u8>),
-    Word(Vec<u32>),
-    Long(Vec<u64>),
-    Real(Vec<f64>),
+    Byte(#[serde(with = "crate::raw")] Vec<u8>),
+    Word(#[serde(with = "crate::raw")] Vec<u32>),
+    Long(#[serde(with = "crate::raw")] Vec<u64>),
+    Real(#[serde(with = "crate::raw")] Vec<f64>),
 }
 
 /// The variants of [`Weights`], each able to stand for those before it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum Width {
+    #[default]
     Unit,
     Byte,
     Word,
@@ -247,6 +299,17 @@ pub(crate) enum Width {
 }
 
 impl Width {
+    /// The bytes of one weight.
+    #[inline]
+    pub fn bytes(self) -> usize {
+        match self {
+            Self::Unit => 0,
+            Self::Byte => 1,
+            Self::Word => 4,
+            Self::Long | Self::Real => 8,
+        }
+    }
+
     /// The narrowest column that stores this weight.
     #[inline]
     pub fn of(weight: Weight) -> Self {
@@ -282,19 +345,57 @@ impl Weights {
         }
     }
 
-    /// Appends a weight to a column that holds `len` of them, widening it if need be.
-    #[inline]
-    pub fn push(&mut self, len: usize, weight: Weight) {
-        if Width::of(weight) > self.width() {
-            self.widen(len, Width::of(weight));
+    /// A column of this width, from the [`bytes`](Self::bytes) of one.
+    pub fn from_bytes(width: Width, bytes: &[u8]) -> Self {
+        match width {
+            Width::Unit => Self::Unit,
+            Width::Byte => Self::Byte(bytes.to_vec()),
+            Width::Word => Self::Word(bytemuck::pod_collect_to_vec(bytes)),
+            Width::Long => Self::Long(bytemuck::pod_collect_to_vec(bytes)),
+            Width::Real => Self::Real(bytemuck::pod_collect_to_vec(bytes)),
         }
-        match (self, weight) {
-            (Self::Byte(weights), Weight::Integer(weight)) => weights.push(weight as u8),
-            (Self::Word(weights), Weight::Integer(weight)) => weights.push(weight as u32),
+    }
+
+    /// The weights at these indices.
+    pub fn select(&self, indices: impl Iterator<Item = usize>) -> Self {
+        match self {
+            Self::Unit => Self::Unit,
+            Self::Byte(weights) => Self::Byte(indices.map(|index| weights[index]).collect()),
+            Self::Word(weights) => Self::Word(indices.map(|index| weights[index]).collect()),
+            Self::Long(weights) => Self::Long(indices.map(|index| weights[index]).collect()),
+            Self::Real(weights) => Self::Real(indices.map(|index| weights[index]).collect()),
+        }
+    }
+
+    pub fn bytes(&self) -> &[u8] {
+        match self {
+            Self::Unit => &[],
+            Self::Byte(weights) => weights,
+            Self::Word(weights) => bytemuck::cast_slice(weights),
+            Self::Long(weights) => bytemuck::cast_slice(weights),
+            Self::Real(weights) => bytemuck::cast_slice(weights),
+        }
+    }
+
+    /// Appends a weight to a column that holds `len` of them, widening it if need be.
+    #[inline(always)]
+    pub fn push(&mut self, len: usize, weight: Weight) {
+        match (&mut *self, weight) {
+            (Self::Byte(weights), Weight::Integer(weight @ ..=0xff)) => weights.push(weight as u8),
+            (Self::Word(weights), Weight::Integer(weight @ ..=0xffff_ffff)) => {
+                weights.push(weight as u32)
+            }
             (Self::Long(weights), Weight::Integer(weight)) => weights.push(weight),
             (Self::Real(weights), weight) => weights.push(weight.as_f64()),
-            _ => unreachable!("the column was widened to fit"),
+            _ => self.widen_and_push(len, weight),
         }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn widen_and_push(&mut self, len: usize, weight: Weight) {
+        self.widen(len, Width::of(weight));
+        self.push(len, weight);
     }
 
     /// Makes a column of `len` weights at least this wide.

@@ -89,12 +89,21 @@ impl OutputFile {
         Error::writing(&self.label, cause)
     }
 
-    /// Writes out the rest, and gives the file its name.
+    /// Writes out the rest, waits until it is on the disk, and gives the file its name.
     pub fn finish(self) -> Result<()> {
+        self.complete(File::sync_data)
+    }
+
+    /// For results, which can be computed again: the wait for the disk can take longer than that.
+    pub(crate) fn finish_unsynced(self) -> Result<()> {
+        self.complete(|_| Ok(()))
+    }
+
+    fn complete(self, sync: fn(&File) -> io::Result<()>) -> Result<()> {
         let complete = || {
             let file = self.writer.into_inner()?.finish()?;
             let Some((draft, path)) = self.draft else { return Ok(()) };
-            file.sync_data()?;
+            sync(&file)?;
             draft.persist(path).map_err(|failure| failure.error)
         };
         complete().map_err(|cause| Error::writing(&self.label, cause))

@@ -2,6 +2,8 @@
 
 mod compression;
 mod file;
+mod merge;
+mod pieces;
 mod row;
 mod table;
 

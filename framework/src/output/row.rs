@@ -55,6 +55,7 @@ impl Row {
         self.cell(sealed::Verbatim(spelling))
     }
 
+    #[inline]
     pub(super) fn assert_complete(&self) {
         assert!(
             self.cells == 0,
@@ -67,6 +68,23 @@ impl Row {
     #[inline]
     fn raw(&mut self, text: &str) {
         self.bytes.extend_from_slice(text.as_bytes());
+    }
+
+    /// Spells a number below 10^8 with no branch on its length, so that the processor can go on to
+    /// the cache misses of the next rows.
+    #[inline(always)]
+    fn eight_digits(&mut self, number: u32) {
+        // The number splits into fours, fours into pairs, and pairs into digits, side by side.
+        let fours = u64::from(number / 10_000) | u64::from(number % 10_000) << 32;
+        let high = ((fours * 10_486) >> 20) & 0x0000_007f_0000_007f;
+        let pairs = high | (fours - 100 * high) << 16;
+        let high = ((pairs * 103) >> 10) & 0x000f_000f_000f_000f;
+        let digits = high | (pairs - 10 * high) << 8;
+        let zeros = (digits | 1 << 56).trailing_zeros() as usize / 8;
+        let text = (digits | 0x3030_3030_3030_3030) >> (8 * zeros);
+        let end = self.bytes.len() + 8 - zeros;
+        self.bytes.extend_from_slice(&text.to_le_bytes());
+        self.bytes.truncate(end);
     }
 
     fn quoted(&mut self, guard: &str, text: &str) {
@@ -98,7 +116,10 @@ macro_rules! integer_cell {
         impl Spell for $integer {
             #[inline]
             fn write(&self, row: &mut Row) {
-                row.raw(itoa::Buffer::new().format(*self));
+                match u32::try_from(*self) {
+                    Ok(short @ ..100_000_000) => row.eight_digits(short),
+                    _ => row.raw(itoa::Buffer::new().format(*self)),
+                }
             }
         }
     )*};
@@ -239,6 +260,17 @@ mod tests {
         let path = [Name::from("A\"r\tya"), Name::from("Jon")];
         assert_eq!(spelled(Dialect::Tsv, &path[..]), r#"["A\"r\tya","Jon"]"#);
         assert_eq!(spelled(Dialect::Csv, &[Name::from(1), Name::from(5)][..]), r#""[1,5]""#);
+    }
+
+    #[test]
+    fn integers_have_their_digits() {
+        let powers = (0..20).map(|power| 10u64.pow(power));
+        for number in
+            (0..30_000).chain(powers.flat_map(|power| [power - 1, power, power + power / 3]))
+        {
+            assert_eq!(spelled(Dialect::Tsv, number), number.to_string());
+        }
+        assert_eq!(spelled(Dialect::Tsv, -17), "-17");
     }
 
     #[test]

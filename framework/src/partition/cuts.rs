@@ -1,10 +1,66 @@
 //! The edge cuts and vertex cuts of Gill et al., "A Study of Partitioning Policies for Graph
 //! Analytics on Large-scale Distributed Platforms", PVLDB 2018.
 
-use super::{Endpoint, Layout, Policy, VertexInfo};
+use std::sync::Arc;
+
+use super::{Endpoint, Layout, Partition, Policy, VertexInfo};
+
+/// How a graph was partitioned: a [`Partition`] with every choice made.
+#[derive(Clone)]
+pub(crate) enum Cut {
+    Outgoing,
+    Dealt,
+    Regions,
+    File,
+    Incoming,
+    Hybrid,
+    Cartesian,
+    Custom(Arc<dyn Policy>),
+}
+
+impl Cut {
+    /// For `Auto`, the cut where there is nothing to choose.
+    pub fn of(partition: &Partition) -> Self {
+        match partition {
+            Partition::Auto | Partition::Oec => Self::Outgoing,
+            Partition::Regions => Self::Regions,
+            Partition::File(_) => Self::File,
+            Partition::Iec => Self::Incoming,
+            Partition::Hvc => Self::Hybrid,
+            Partition::Cvc => Self::Cartesian,
+            Partition::Custom(policy) => Self::Custom(policy.clone()),
+        }
+    }
+
+    /// The partition that makes such a cut of another graph.
+    pub fn partition(&self) -> Partition {
+        match self {
+            Self::Outgoing => Partition::Oec,
+            Self::Dealt | Self::File => Partition::Auto,
+            Self::Regions => Partition::Regions,
+            Self::Incoming => Partition::Iec,
+            Self::Hybrid => Partition::Hvc,
+            Self::Cartesian => Partition::Cvc,
+            Self::Custom(policy) => Partition::Custom(policy.clone()),
+        }
+    }
+
+    pub fn policy(&self) -> &dyn Policy {
+        match self {
+            Self::Outgoing => &Outgoing("oec"),
+            Self::Dealt => &Dealt,
+            Self::Regions => &Outgoing("regions"),
+            Self::File => &Outgoing("file"),
+            Self::Incoming => &Incoming,
+            Self::Hybrid => &Hybrid,
+            Self::Cartesian => &Cartesian,
+            Self::Custom(policy) => &**policy,
+        }
+    }
+}
 
 /// Its name tells where the masters come from.
-pub(super) struct Outgoing(pub &'static str);
+struct Outgoing(&'static str);
 
 impl Policy for Outgoing {
     fn name(&self) -> &str {
@@ -18,7 +74,7 @@ impl Policy for Outgoing {
 
 /// The outgoing edge cut for a numbering that puts the hubs together, as a crawl's does. One range
 /// each would leave some rank with most of the vertices, so short ranges are dealt out to and fro.
-pub(crate) struct Dealt;
+struct Dealt;
 
 impl Dealt {
     const RANGES_A_RANK: usize = 32;
@@ -40,7 +96,7 @@ impl Policy for Dealt {
     }
 }
 
-pub(super) struct Incoming;
+struct Incoming;
 
 impl Policy for Incoming {
     fn name(&self) -> &str {
@@ -56,7 +112,7 @@ impl Policy for Incoming {
     }
 }
 
-pub(super) struct Hybrid;
+struct Hybrid;
 
 impl Hybrid {
     /// A hub has this many times the mean degree.
@@ -75,7 +131,7 @@ impl Policy for Hybrid {
     }
 }
 
-pub(super) struct Cartesian;
+struct Cartesian;
 
 impl Policy for Cartesian {
     fn name(&self) -> &str {

@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 pub(crate) use bisection::Coarse;
-pub(crate) use cuts::Dealt;
+pub(crate) use cuts::Cut;
 
 /// A vertex's number among all vertices: its place in vertex order when the graph was loaded.
 pub type VertexId = u64;
@@ -153,18 +153,6 @@ impl Partition {
             Self::Regions => "regions",
             Self::File(_) => "file",
             Self::Custom(policy) => policy.name(),
-        }
-    }
-
-    pub(crate) fn policy(&self) -> Arc<dyn Policy> {
-        match self {
-            Self::Auto | Self::Oec => Arc::new(cuts::Outgoing("oec")),
-            Self::Regions => Arc::new(cuts::Outgoing("regions")),
-            Self::File(_) => Arc::new(cuts::Outgoing("file")),
-            Self::Iec => Arc::new(cuts::Incoming),
-            Self::Hvc => Arc::new(cuts::Hybrid),
-            Self::Cvc => Arc::new(cuts::Cartesian),
-            Self::Custom(policy) => policy.clone(),
         }
     }
 }

@@ -119,12 +119,6 @@ impl Host {
         asked.into_iter().filter_map(|rank| answers[rank as usize].next()).collect()
     }
 
-    /// As [`Self::exchange`], for bytes that are encoded already.
-    #[track_caller]
-    pub(crate) fn exchange_bytes(&self, outgoing: Vec<Vec<u8>>) -> Vec<Vec<u8>> {
-        self.all_to_all(outgoing, |bytes| bytes, |bytes| bytes)
-    }
-
     /// Rank 0 makes the piece of each index in turn for its owner, and holds only one at a time.
     /// All ranks pass the same owners, and get the first error of either closure.
     #[track_caller]

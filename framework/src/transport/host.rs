@@ -100,6 +100,11 @@ impl Host {
         of_machine.min(crate::system::available_address_space() / ranks_in_process as u64)
     }
 
+    /// Whether all ranks share one machine. Not collective.
+    pub(crate) fn is_on_one_machine(&self) -> bool {
+        self.placement().ranks_on_machine >= self.ranks()
+    }
+
     /// Starts to count work toward `total` of these units, such as `"sources"`. Not collective.
     pub fn progress(&self, total: u64, units: &'static str) -> Progress {
         self.progress.aim(total, units);

@@ -70,6 +70,10 @@ fn main() -> ExitCode {
         let file =
             options.sources.as_ref().map(|path| SourcesFile::read(host, path)).transpose()?;
         let updates = job.open_updates(&options.following, WeightUse::NonNegative)?;
+        if updates.is_none() {
+            let listed = file.as_ref().map_or(1, |file| file.group_count() as u64);
+            job.expect_passes(options.groups.unwrap_or(listed));
+        }
         let mut graph = job.load(WeightUse::NonNegative)?;
         let groups = Groups::new(host, &graph, &options.source, file.as_ref(), options.groups)?;
         if groups.is_empty() && updates.is_none() {

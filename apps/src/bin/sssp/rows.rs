@@ -1,8 +1,7 @@
 //! The columns of the results, and their rows.
 
-use hashbrown::HashMap;
-use roundwise::{Field, Frontier, Graph, Host, Min, Name, Result, Table, VertexId, Weight};
-use roundwise_apps::sssp::{Branch, Paths, ShortestPaths};
+use roundwise::{Frontier, Graph, Host, Name, Proxy, Result, Row, Table, Weight};
+use roundwise_apps::sssp::{Paths, ShortestPaths};
 
 #[derive(Clone, Copy)]
 pub struct Columns {
@@ -37,20 +36,16 @@ impl Columns {
 
     pub fn write(self, host: &Host, graph: &Graph, table: &mut Table, rows: &Rows) -> Result<()> {
         let tree = rows.paths.tree();
-        let relatives =
-            tree.filter(|_| self.parents).map(|tree| relatives(host, graph, tree, rows.masters));
+        let relatives = tree.filter(|_| self.parents).map(|tree| {
+            let branches = rows.masters.iter().map(|master| tree.get(master));
+            graph.name_table(
+                host,
+                branches.flat_map(|branch| [branch.parent(), branch.source()]).flatten(),
+            )
+        });
         let paths =
             tree.filter(|_| self.paths).map(|tree| Paths::collect(host, graph, tree, rows.masters));
-        let (mut names, masters) = graph.in_vertex_order(host, rows.masters);
-        let mut masters = Vec::from_iter(masters.into_iter().map(Some));
-        if !rows.dropped.is_empty() {
-            let dropped = rows.dropped.iter().map(|name| (graph.spell(name.clone()), None));
-            let mut all = Vec::from_iter(names.into_iter().zip(masters).chain(dropped));
-            all.sort();
-            (names, masters) = all.into_iter().unzip();
-        }
-        table.write_sorted(host, &names, |index, row| {
-            let master = masters[index];
+        let fill = |master: Option<Proxy>, name: &Name, row: &mut Row| {
             if let Some(batch) = rows.batch {
                 row.cell(batch);
             }
@@ -58,32 +53,30 @@ impl Columns {
                 row.cell(rows.group);
             }
             let distance = master.and_then(|master| rows.paths.distance(master));
-            row.cell(&names[index]).cell(distance.unwrap_or(Weight::Real(f64::INFINITY)));
+            row.cell(name).cell(distance.unwrap_or(Weight::Real(f64::INFINITY)));
             if let Some(relatives) = &relatives {
                 let branch = tree.zip(master).map(|(tree, master)| tree.get(master));
-                let name =
-                    |pick: fn(&Branch) -> Option<VertexId>| Some(&relatives[&pick(&branch?)?]);
-                row.cell(name(Branch::parent)).cell(name(Branch::source));
+                for relative in
+                    branch.map_or([None; 2], |branch| [branch.parent(), branch.source()])
+                {
+                    row.cell(relative.map(|id| relatives.get(id)).as_deref());
+                }
             }
             if let Some(paths) = &paths {
                 row.cell(master.and_then(|master| paths.to(graph.id(master))).as_deref());
             }
-        })
+        };
+        if !host.any(!rows.dropped.is_empty()) {
+            return table.write_vertices(host, graph, rows.masters, |master, name, row| {
+                fill(Some(master), name, row)
+            });
+        }
+        let (names, masters) = graph.in_vertex_order(host, rows.masters);
+        let dropped = rows.dropped.iter().map(|name| (graph.spell(name.clone()), None));
+        let mut all =
+            Vec::from_iter(names.into_iter().zip(masters.into_iter().map(Some)).chain(dropped));
+        all.sort();
+        let (names, masters): (Vec<_>, Vec<_>) = all.into_iter().unzip();
+        table.write_sorted(host, &names, |index, row| fill(masters[index], &names[index], row))
     }
-}
-
-/// The names of these masters' parents and sources.
-fn relatives(
-    host: &Host,
-    graph: &Graph,
-    tree: &Field<Branch, Min>,
-    masters: &Frontier,
-) -> HashMap<VertexId, Name> {
-    let branches = masters.iter().map(|master| tree.get(master));
-    let mut ids: Vec<_> =
-        branches.flat_map(|branch| [branch.parent(), branch.source()]).flatten().collect();
-    ids.sort_unstable();
-    ids.dedup();
-    let names = graph.names(host, &ids);
-    ids.into_iter().zip(names).collect()
 }

@@ -1,6 +1,7 @@
 //! Builds a graph from edges in memory.
 
-use crate::io::share::{Chunk, Naming, Share};
+use super::Numbered;
+use crate::io::share::{Chunk, Naming, Share, Texts};
 use crate::{Error, Graph, Host, Name, Partition, Result, Weight};
 
 /// Collects edges in memory, and partitions them into a [`Graph`].
@@ -85,19 +86,8 @@ impl GraphBuilder {
                 "the edge from '{source}' to '{target}' has the weight {weight}, which is negative or not finite"
             )));
         }
-        let names = || self.edges.iter().flat_map(|edge| [&edge.0, &edge.1]).chain(&self.vertices);
-        let numbers: Option<Vec<u64>> = names().map(Name::number).collect();
-        let any_text = host.any(numbers.is_none());
-        let (keys, naming) = match numbers.filter(|_| !any_text) {
-            Some(mut keys) => {
-                let extra = keys.split_off(2 * self.edges.len());
-                (keys, Naming::Numbers { extra })
-            }
-            None => {
-                let keys = (0..2 * self.edges.len() as u64).collect();
-                (keys, Naming::Text(names().map(Name::to_string).collect()))
-            }
-        };
+        let names = self.edges.iter().flat_map(|edge| [&edge.0, &edge.1]).chain(&self.vertices);
+        let (keys, naming) = key_names(host, names, 2 * self.edges.len());
         let to_chunk = |(edges, keys): (&[(Name, Name, Weight)], &[u64])| {
             let mut chunk = Chunk::default();
             for (edge, ends) in edges.iter().zip(keys.chunks(2)) {
@@ -107,6 +97,26 @@ impl GraphBuilder {
         };
         let runs = self.edges.chunks(Chunk::RECORDS).zip(keys.chunks(2 * Chunk::RECORDS));
         let share = Share { chunks: runs.map(to_chunk).collect(), naming, directed: self.directed };
-        Graph::from_share(host, share, partition)
+        Numbered::of(host, share)?.partition(host, partition)
+    }
+}
+
+/// A key for each name, and what the keys stand for. The first `ends` names are those of edges.
+pub(super) fn key_names<'n>(
+    host: &Host,
+    names: impl Iterator<Item = &'n Name> + Clone,
+    ends: usize,
+) -> (Vec<u64>, Naming) {
+    let numbers: Option<Vec<u64>> = names.clone().map(Name::number).collect();
+    let any_text = host.any(numbers.is_none());
+    match numbers.filter(|_| !any_text) {
+        Some(keys) => {
+            let extra = keys[ends..].to_vec();
+            (keys, Naming::Numbers { extra })
+        }
+        None => {
+            let texts = Texts::from_iter(names.map(Name::to_string));
+            ((0..texts.len() as u64).collect(), Naming::Text(texts))
+        }
     }
 }

@@ -1,11 +1,10 @@
 //! Turns the choice of a [`Partition`] into a policy and masters, and makes the choice for `auto`.
 
-use rayon::prelude::*;
-
-use super::{Numbered, partition_file, regions};
-use crate::io::share::Chunk;
-use crate::partition::{Dealt, scramble};
-use crate::{Graph, Host, Partition, Result};
+use super::records::Degrees;
+use super::regions::Regions;
+use super::{Numbered, partition_file, placement};
+use crate::partition::Cut;
+use crate::{Host, Partition, Result};
 
 /// A graph is sparse if the mean edge's end has at most this many neighbours. Hubs rule that out.
 const SPARSE_DEGREE: f64 = 16.0;
@@ -15,70 +14,92 @@ const LARGE: u64 = 10_000;
 const BAD_CUT: f64 = 0.01;
 /// From this many ranks on, a grid spares a rank more partners than its second exchange costs.
 const MANY_RANKS: usize = 16;
+/// On up to this many ranks of one machine, a search loses less to a bad cut than regions cost.
+const FEW_RANKS: usize = 4;
 /// A numbering is lopsided if one rank's block of ids has this many times its share of the edges.
 const LOPSIDED: f64 = 1.5;
-/// Edges to sample for each square root of the vertices, so that some hundreds share an end.
-const SAMPLING: f64 = 16.0;
+/// On a graph with hubs, regions must leave at most this share of the other choice's mirrors.
+const WORTHWHILE: f64 = 0.5;
+/// The records of a chunk that are sampled to estimate the cut.
+const SAMPLES: usize = 4096;
 
 impl Numbered {
-    /// Partitions the graph as chosen.
-    pub(super) fn partition_by(self, host: &Host, partition: &Partition) -> Result<Graph> {
-        let masters = match partition {
-            Partition::Auto => {
-                let chosen = self.choose(host);
-                return self.partition_by(host, &chosen);
+    /// The cut for this partition, and the master of each vertex of this rank's block, whose
+    /// `degrees` are given.
+    pub(super) fn choose(
+        &self,
+        host: &Host,
+        partition: &Partition,
+        degrees: &Degrees,
+    ) -> Result<(Cut, Vec<u32>)> {
+        let is_auto = matches!(partition, Partition::Auto);
+        let shape = is_auto.then(|| self.shape(host, degrees));
+        let cut = shape.map_or_else(|| Cut::of(partition), |shape| self.suitable_cut(host, shape));
+        let masters = match (partition, &cut) {
+            (Partition::File(path), _) => partition_file::masters(host, &self.directory, path)?,
+            (_, Cut::Regions) => Regions::find(host, self)?.masters,
+            _ => placement::choose_masters(
+                host,
+                &self.directory,
+                degrees,
+                cut.policy(),
+                &self.layout,
+            )?,
+        };
+        let has_hubs = shape.is_some_and(|shape| shape.degree > SPARSE_DEGREE);
+        if has_hubs && self.layout.vertices >= LARGE && self.passes.repay_a_trial_of_regions() {
+            let regions = Regions::find(host, self)?;
+            let mirrors =
+                |cut: &Cut, masters| regions.mirrors(host, cut.policy(), masters, &self.layout);
+            if mirrors(&Cut::Regions, &regions.masters) <= WORTHWHILE * mirrors(&cut, &masters) {
+                return Ok((Cut::Regions, regions.masters));
             }
-            Partition::Regions if host.ranks() > 1 => Some(regions::masters(host, &self)?),
-            Partition::File(path) => Some(partition_file::masters(host, &self.directory, path)?),
-            _ => None,
-        };
-        self.partition(host, partition.policy(), masters)
+        }
+        Ok((cut, masters))
     }
 
-    fn choose(&self, host: &Host) -> Partition {
-        let (is_large, are_many) =
-            (self.directory.vertex_count() >= LARGE, host.ranks() >= MANY_RANKS);
-        if host.ranks() == 1 || !(is_large || are_many) {
-            return Partition::Oec;
-        }
-        let Shape { degree, cut, skew } = self.estimate_shape(host);
+    fn suitable_cut(&self, host: &Host, Shape { degree, cut, skew }: Shape) -> Cut {
+        let is_large = self.layout.vertices >= LARGE;
+        let are_close = host.ranks() <= FEW_RANKS && host.is_on_one_machine();
+        let repays_regions = self.passes.repay_renumbering() || !are_close;
         match degree <= SPARSE_DEGREE {
-            true if is_large && cut > BAD_CUT => Partition::Regions,
-            false if are_many => Partition::Cvc,
-            false if skew > LOPSIDED => Partition::custom(Dealt),
-            _ => Partition::Oec,
+            true if is_large && cut > BAD_CUT && repays_regions => Cut::Regions,
+            false if host.ranks() >= MANY_RANKS => Cut::Cartesian,
+            false if is_large && skew > LOPSIDED => Cut::Dealt,
+            _ => Cut::Outgoing,
         }
     }
 
-    /// Samples edges by their hash. The more of them share an end, the higher the degrees are.
-    fn estimate_shape(&self, host: &Host) -> Shape {
-        let directory = &self.directory;
-        let wanted = SAMPLING * (directory.vertex_count() as f64).sqrt();
-        let chance = (wanted / self.census.records as f64).min(1.0);
-        let threshold = (chance * u64::MAX as f64) as u64;
-        let is_sampled = |&(one, other): &(u64, u64)| {
-            one != other && scramble(one.min(other).rotate_left(32) ^ one.max(other)) <= threshold
+    fn shape(&self, host: &Host, degrees: &Degrees) -> Shape {
+        let (mut ends, mut squares) = (0u64, 0u128);
+        for (&leaving, &entering) in degrees.leaving.iter().zip(degrees.entering()) {
+            // In a file that lists both ways, the two count the same neighbours.
+            let degree = u64::from(leaving.max(entering));
+            (ends, squares) = (ends + degree, squares + u128::from(degree * degree));
+        }
+        let home = |place: u32| self.directory.home(self.ids.get(place as usize));
+        let (mut records, mut parted) = (0.0, 0.0);
+        for chunk in &self.chunks {
+            let stride = chunk.len() / SAMPLES + 1;
+            let sample = chunk.sources.places().iter().zip(chunk.targets.places()).step_by(stride);
+            parted +=
+                (sample.filter(|&(&one, &other)| home(one) != home(other)).count() * stride) as f64;
+            records += chunk.len() as f64;
+        }
+        let add = |a: [f64; 5], b: [f64; 5]| {
+            [a[0] + b[0], a[1] + b[1], a[2] + b[2], a[3] + b[3], a[4].max(b[4])]
         };
-        let sample = |chunk: &Chunk| -> Vec<_> {
-            chunk.sources.iter().zip(chunk.targets.iter()).filter(is_sampled).collect()
-        };
-        let edges: Vec<_> = self.chunks.par_iter().flat_map_iter(sample).collect();
-        let ends = edges.into_iter().flat_map(|(one, other)| [(one, other), (other, one)]);
-        let mut ends = host.deliver(ends.map(|end| (directory.home(end.0), end)));
-        ends.sort_unstable();
-        ends.dedup();
-        let of_each_vertex = ends.chunk_by(|left, right| left.0 == right.0);
-        let pairs: usize = of_each_vertex.map(|ends| ends.len() * (ends.len() - 1)).sum();
-        let parted = ends.iter().filter(|end| !directory.block().contains(&end.1)).count();
-        let count = host.sum(ends.len()).max(1) as f64;
+        let here = [records, parted, ends as f64, squares as f64, ends as f64];
+        let [records, parted, ends, squares, most_ends] = host.all_reduce(here, add);
         Shape {
-            degree: 1.0 + host.sum(pairs) as f64 / count / chance,
-            cut: host.sum(parted) as f64 / count,
-            skew: (host.all_reduce(ends.len(), usize::max) * host.ranks()) as f64 / count,
+            degree: squares / ends.max(1.0),
+            cut: parted / records.max(1.0),
+            skew: most_ends * host.ranks() as f64 / ends.max(1.0),
         }
     }
 }
 
+#[derive(Clone, Copy)]
 struct Shape {
     /// The mean number of neighbours that the end of an edge has.
     degree: f64,

@@ -1,85 +1,77 @@
 //! Numbers proxies so that those used together lie together in memory.
 
-use std::cmp::Reverse;
 use std::collections::VecDeque;
 
-use rayon::prelude::*;
-
-use super::lists::Plan;
-use super::records::{Degree, degrees};
+use super::lists::Records;
+use super::passes::Passes;
+use super::records::Degrees;
 use crate::graph::{Adjacency, Proxy};
-use crate::io::share::{Chunk, Width};
+use crate::memory::{large_collect, large_vec};
 
 /// A graph has hubs when the mean edge's end has this many times the mean degree.
 const HUB_SKEW: f64 = 4.0;
+/// Hubs above this degree are so few that their order among themselves does not matter.
+const HIGHEST_DEGREE: u32 = 1 << 16;
 /// The proxies of one patch of a graph without hubs.
 const PATCH: usize = 128;
 
-/// Builds the lists of records whose keys are places below `count`. Returns each place's proxy too.
+/// Builds the lists of these records. Returns each place's proxy too.
 pub(super) fn arrange(
-    chunks: Vec<Chunk>,
-    count: usize,
-    both_ways: bool,
-    width: Width,
+    records: Records,
+    degrees: &Degrees,
+    passes: Passes,
 ) -> (Adjacency, Vec<Proxy>) {
-    let build = |chunks, proxies: &[Proxy], degrees: Vec<Degree>, both_ways| {
-        let mut list_lengths = vec![0; count];
-        for (proxy, degree) in proxies.iter().zip(degrees) {
-            list_lengths[proxy.index()] = degree.leaving;
-        }
-        Plan { proxies, list_lengths, both_ways, width }.build(chunks)
-    };
-    let counted = degrees(&chunks, count, both_ways);
-    if has_hubs(&counted) {
-        let proxies = hubs_first(&counted);
-        return (build(chunks, &proxies, counted, both_ways), proxies);
+    let (has_hubs, may_spend) = (has_hubs(degrees), passes.repay_renumbering());
+    let are_lists = !(has_hubs && may_spend) && records.are_lists();
+    if has_hubs && !are_lists {
+        // The records must be sorted anyway, so this order comes almost free.
+        let proxies = hubs_first(degrees);
+        return (records.into_lists(Some(&proxies)), proxies);
     }
-    let draft = build(chunks, &unchanged(count), counted, both_ways);
-    let proxies = patches(&draft);
-    let degree = |proxy| Degree { leaving: draft.degree(proxy) as u32, entering: 0 };
-    let (chunks, counted) =
-        (draft.to_chunks(|proxy| proxy.0.into()), draft.proxies().map(degree).collect());
+    let draft = if are_lists { records.join_lists() } else { records.into_lists(None) };
+    if !may_spend {
+        let unchanged = large_collect(draft.proxies());
+        return (draft, unchanged);
+    }
+    let (proxies, chunks, width) = (patches(&draft), draft.to_chunks(), draft.weights.width);
+    let list_lengths = &large_collect(draft.spans.iter().map(|span| span.len));
     drop(draft);
-    (build(chunks, &proxies, counted, false), proxies)
+    (Records { chunks, list_lengths, both_ways: false, width }.into_lists(Some(&proxies)), proxies)
 }
 
 /// The same edges, listed by their other end.
 pub(in crate::graph) fn transpose(adjacency: &Adjacency) -> Adjacency {
-    let mut chunks = adjacency.to_chunks(|proxy| proxy.0.into());
+    let (mut chunks, width) = (adjacency.to_chunks(), adjacency.weights.width);
     chunks.iter_mut().for_each(|chunk| std::mem::swap(&mut chunk.sources, &mut chunk.targets));
-    let proxies = &unchanged(adjacency.spans.len());
-    let list_lengths = degrees(&chunks, proxies.len(), false).iter().map(|d| d.leaving).collect();
-    Plan { proxies, list_lengths, both_ways: false, width: adjacency.weights.width() }.build(chunks)
+    let list_lengths = &Degrees::count(&chunks, adjacency.proxy_count(), false).leaving;
+    Records { chunks, list_lengths, both_ways: false, width }.into_lists(None)
 }
 
-pub(super) fn unchanged(count: usize) -> Vec<Proxy> {
-    (0..count).map(Proxy::from_index).collect()
-}
-
-fn has_hubs(degrees: &[Degree]) -> bool {
-    let (mut count, mut sum, mut squares) = (0.0, 0.0, 0.0);
-    for degree in degrees.iter().map(|degree| f64::from(degree.total())).filter(|&d| d > 0.0) {
-        (count, sum, squares) = (count + 1.0, sum + degree, squares + degree * degree);
+fn has_hubs(degrees: &Degrees) -> bool {
+    let (mut count, mut sum, mut squares) = (0u64, 0u64, 0u128);
+    for degree in degrees.totals().map(u64::from) {
+        (count, sum) = (count + u64::from(degree > 0), sum + degree);
+        squares += u128::from(degree * degree);
     }
-    squares * count > HUB_SKEW * sum * sum
+    squares as f64 * count as f64 > HUB_SKEW * (sum as f64).powi(2)
 }
 
 /// Most edges lead to a few hubs, whose values then share a few cache lines.
-fn hubs_first(degrees: &[Degree]) -> Vec<Proxy> {
-    let mut order: Vec<_> =
-        degrees.iter().map(|degree| Reverse(degree.total())).zip(0u32..).collect();
-    order.par_sort_unstable();
-    let mut proxies = vec![Proxy(0); order.len()];
-    for (index, (_, place)) in order.into_iter().enumerate() {
-        proxies[place as usize] = Proxy::from_index(index);
-    }
-    proxies
+fn hubs_first(degrees: &Degrees) -> Vec<Proxy> {
+    let classes = degrees.totals().map(|degree| degree.min(HIGHEST_DEGREE) as usize);
+    let mut next = vec![0u32; classes.clone().max().unwrap_or(0) + 1];
+    classes.clone().for_each(|class| next[class] += 1);
+    next.iter_mut().rfold(0, |start, count| start + std::mem::replace(count, start));
+    large_collect(classes.map(|class| {
+        next[class] += 1;
+        Proxy(next[class] - 1)
+    }))
 }
 
 /// Grows small patches breadth first, each beside an earlier one. A wave that crosses a road map
 /// in any direction then uses a cache line's whole content before it moves on.
 fn patches(adjacency: &Adjacency) -> Vec<Proxy> {
-    let mut proxies = vec![Proxy::NONE; adjacency.spans.len()];
+    let mut proxies = large_vec(adjacency.spans.len(), Proxy::NONE);
     let (mut seeds, mut patch) = (VecDeque::new(), VecDeque::new());
     let mut placed = 0;
     for start in adjacency.proxies() {

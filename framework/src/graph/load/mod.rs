@@ -2,44 +2,56 @@
 
 mod builder;
 mod choice;
+mod homes;
 mod lists;
 mod locality;
 mod numbering;
 mod partition_file;
+mod passes;
 mod placement;
 mod records;
 mod regions;
 mod replicas;
 mod survey;
+mod symmetry;
 
 use std::path::Path;
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
 pub use builder::GraphBuilder;
-pub(super) use lists::Stored;
+use homes::Homes;
+use lists::Records;
 pub(super) use locality::transpose;
-use placement::Placement;
+pub(crate) use passes::Passes;
 pub(super) use placement::checked_rank;
-pub(super) use records::check_proxy_count;
-use records::{Census, compact, rekey};
+use records::{Degrees, compact};
+pub(super) use records::{check_proxy_count, compact_columns};
 pub use replicas::Replicas;
-pub(super) use survey::survey_lists;
+pub(super) use survey::{RecordCounts, survey_lists};
 
 use super::directory::Directory;
+use super::key_set::KeySet;
 use super::proxy_ids::ProxyIds;
 use super::sharing::NewMirror;
 use super::{Adjacency, Ends, Frontier, Graph, Proxy, Sharing};
 use crate::io::share::{Chunk, Share, Width};
-use crate::{FileInfo, Host, Layout, Partition, Policy, ReadOptions, Result, VertexId, WeightUse};
+use crate::memory::{large_vec, release_freed_blocks};
+use crate::partition::Cut;
+use crate::{FileInfo, Host, Layout, Partition, ReadOptions, Result, WeightUse, parallel};
 
 /// A graph whose vertices have their ids, before it is partitioned.
-struct Numbered {
+pub(crate) struct Numbered {
     directory: Directory,
+    /// The keys are places among `ids`, and no record is a self-loop.
     chunks: Vec<Chunk>,
+    /// The vertices that this rank's records name. On a single rank, all vertices.
+    ids: KeySet,
     directed: bool,
     /// Whether each record stands for its reverse too.
     both_ways: bool,
-    census: Census,
+    counts: RecordCounts,
+    layout: Layout,
+    passes: Passes,
 }
 
 impl Graph {
@@ -66,88 +78,219 @@ impl Graph {
         weights: WeightUse,
         partition: &Partition,
     ) -> Result<(Self, FileInfo)> {
-        let (share, info) = crate::io::read(host, path.as_ref(), options, weights)?;
-        Ok((Self::from_share(host, share, partition)?, info))
+        let (loaded, info) = Loaded::read(host, path.as_ref(), options, weights, partition)?;
+        Ok((loaded.build(host, partition)?, info))
     }
 
-    pub(crate) fn from_share(host: &Host, share: Share, partition: &Partition) -> Result<Self> {
-        let Share { mut chunks, naming, directed } = share;
-        let directory = numbering::number(host, &mut chunks, naming)?;
-        let census = Census::take(host, &chunks, directed);
-        let both_ways = !directed && !census.lists_both_ways();
-        let numbered = Numbered { directory, chunks, directed, both_ways, census };
-        numbered.partition_by(host, partition)
+    /// The same graph as if it had just been loaded, with ids in vertex order and no free slots.
+    pub(super) fn rebuild(&self, host: &Host) -> Result<Self> {
+        let proxies = Vec::from_iter(self.proxies.iter());
+        let names = self.names(host, &Vec::from_iter(proxies.iter().map(|&proxy| self.id(proxy))));
+        let (keys, naming) = builder::key_names(host, names.iter(), 0);
+        let mut key_of = vec![0; self.proxy_count()];
+        proxies.iter().zip(keys).for_each(|(proxy, key)| key_of[proxy.index()] = key);
+        let (mut chunks, largest) = (self.outgoing.to_chunks(), key_of.iter().copied().max());
+        for column in records::columns(&mut chunks) {
+            records::rekey(column, largest.unwrap_or(0), |proxy| key_of[proxy as usize]);
+        }
+        let graph = Numbered::of(host, Share { chunks, naming, directed: self.directed })?;
+        Numbered { counts: RecordCounts::of(&self.summary), ..graph }
+            .partition(host, &self.cut.partition())
     }
 }
 
-impl Numbered {
-    /// `masters`, for the ids of this rank's block of the directory, overrule the policy's.
-    fn partition(
-        self,
-        host: &Host,
-        policy: Arc<dyn Policy>,
-        masters: Option<Vec<u32>>,
-    ) -> Result<Graph> {
-        let Self { mut directory, mut chunks, directed, mut both_ways, census } = self;
-        let vertices = directory.vertex_count();
-        let records = host.sum(chunks.iter().map(|chunk| chunk.len() as u64).sum::<u64>());
-        let layout = Layout::new(host.ranks(), vertices, records << u32::from(both_ways));
-        let widest = chunks.iter().map(|chunk| chunk.weights.width()).max().unwrap_or(Width::Unit);
-        let width = host.all_reduce(widest, Width::max);
+/// A graph that has been read, as far as its file had it built.
+pub(crate) enum Loaded {
+    Records(Share, Passes),
+    Numbered(Box<Numbered>),
+    Graph(Box<Graph>),
+}
 
-        let sorted_ids = if host.ranks() == 1 {
-            directory.seats = Vec::new();
-            rekey(&mut chunks, vertices, |id| id);
-            directory.block().collect()
-        } else {
-            let placement = Placement { host, policy: &*policy, layout, both_ways };
-            (chunks, both_ways) = (placement.place(&mut directory, chunks, masters)?, false);
-            let seated = directory.block().map(|id| (directory.seat(id).master as usize, id));
-            compact(&mut chunks, host.deliver(seated))?
-        };
-        let (outgoing, proxies) = locality::arrange(chunks, sorted_ids.len(), both_ways, width);
-        let ids = ProxyIds::new(&sorted_ids, proxies);
-        drop(sorted_ids);
-        let (masters, sharing) = connect(host, &directory, &ids, &outgoing);
-        Ok(Graph {
-            summary: survey::summarize(host, &outgoing, vertices, directed, census),
-            proxies: Frontier::matching(ids.len(), |_| true),
+impl Loaded {
+    pub fn read(
+        host: &Host,
+        path: &Path,
+        options: &ReadOptions,
+        weights: WeightUse,
+        partition: &Partition,
+    ) -> Result<(Self, FileInfo)> {
+        if let Some(stored) = super::stored::open(host, path, options, weights, partition)? {
+            return Ok(stored);
+        }
+        let (share, info) = crate::io::read(host, path, options, weights)?;
+        Ok((Self::Records(share, Passes(options.passes)), info))
+    }
+
+    pub fn build(self, host: &Host, partition: &Partition) -> Result<Graph> {
+        match self {
+            Self::Records(share, passes) => {
+                Numbered { passes, ..Numbered::of(host, share)? }.partition(host, partition)
+            }
+            Self::Numbered(graph) => graph.partition(host, partition),
+            Self::Graph(graph) => Ok(*graph),
+        }
+    }
+}
+
+/// The parts of a graph that take work to make.
+pub(super) struct Built {
+    pub outgoing: Adjacency,
+    pub ids: ProxyIds,
+    pub masters: Frontier,
+    pub sharing: Sharing,
+    pub directory: Directory,
+    pub cut: Cut,
+    pub layout: Layout,
+}
+
+impl Built {
+    pub fn into_graph(self, host: &Host, directed: bool, counts: RecordCounts) -> Graph {
+        let Self { outgoing, ids, masters, sharing, directory, cut, layout } = self;
+        Graph {
+            summary: survey::summarize(host, &outgoing, layout.vertices, directed, counts),
+            proxies: Frontier::all(ids.len()),
             shared: sharing.shared_proxies(),
             incoming: OnceLock::new(),
             unsurveyed_changes: 0,
+            has_changed: false,
             outgoing,
             ids,
             masters,
             sharing,
             directory,
-            policy,
+            cut,
             layout,
             directed,
-        })
+        }
     }
 }
 
-/// Tells masters from mirrors, and agrees on the lists that each pair of ranks shares.
+impl Numbered {
+    fn of(host: &Host, Share { mut chunks, naming, directed }: Share) -> Result<Self> {
+        let (directory, ids) = numbering::number(host, &mut chunks, naming)?;
+        Ok(Self::new(host, directory, chunks, ids, directed))
+    }
+
+    /// From records whose keys are places among `ids`.
+    fn new(
+        host: &Host,
+        directory: Directory,
+        mut chunks: Vec<Chunk>,
+        ids: KeySet,
+        directed: bool,
+    ) -> Self {
+        let records = host.sum(chunks.iter().map(|chunk| chunk.len() as u64).sum::<u64>());
+        let self_loops =
+            host.sum(parallel::map(chunks.iter_mut(), drop_self_loops).iter().sum::<u64>());
+        let both_ways = !directed && !symmetry::lists_both_ways(host, &chunks, &ids);
+        let layout =
+            Layout::new(host.ranks(), directory.vertex_count(), records << u32::from(both_ways));
+        let (counts, passes) = (RecordCounts { records, self_loops }, Passes::default());
+        Self { directory, chunks, ids, directed, both_ways, counts, layout, passes }
+    }
+
+    /// From the edges of a graph that was built before, with ids for keys.
+    pub(super) fn again(
+        host: &Host,
+        directory: Directory,
+        mut chunks: Vec<Chunk>,
+        (directed, counts, passes): (bool, RecordCounts, Passes),
+    ) -> Result<Self> {
+        let ids = numbering::places_of_ids(host, &directory, &mut chunks)?;
+        Ok(Self { counts, passes, ..Self::new(host, directory, chunks, ids, directed) })
+    }
+
+    pub(super) fn partition(self, host: &Host, partition: &Partition) -> Result<Graph> {
+        if let (Partition::File(path), 1) = (partition, host.ranks()) {
+            partition_file::masters(host, &self.directory, path)?;
+        }
+        self.partition_by(host, Cut::of(partition), &|graph, degrees| {
+            graph.choose(host, partition, degrees)
+        })
+    }
+
+    /// On several ranks, `choose` gives the cut and the masters of this rank's block from that
+    /// block's degrees. A single rank has nothing to choose, and only notes the `default`.
+    fn partition_by(mut self, host: &Host, default: Cut, choose: &Choice) -> Result<Graph> {
+        let widest = self.chunks.iter().map(|chunk| chunk.weights.width()).max();
+        let width = host.all_reduce(widest.unwrap_or_default(), Width::max);
+        let cut = if host.ranks() == 1 { default } else { self.place(host, choose)? };
+
+        let Self {
+            directory,
+            chunks,
+            ids: sorted_ids,
+            directed,
+            both_ways,
+            counts,
+            layout,
+            passes,
+        } = self;
+        let degrees = Degrees::count(&chunks, sorted_ids.len(), both_ways);
+        let records = Records { chunks, list_lengths: &degrees.leaving, both_ways, width };
+        let (outgoing, by_id) = locality::arrange(records, &degrees, passes);
+        let ids = ProxyIds::new(&sorted_ids, by_id);
+        let (masters, sharing) = connect(host, &directory, &sorted_ids, &ids, &degrees);
+        drop((sorted_ids, degrees));
+        release_freed_blocks();
+        let built = Built { outgoing, ids, masters, sharing, directory, cut, layout };
+        Ok(built.into_graph(host, directed, counts))
+    }
+
+    /// Gives each vertex a master, and leaves this rank with the records that it owns.
+    fn place(&mut self, host: &Host, choose: &Choice) -> Result<Cut> {
+        let homes = Homes::new(host, &self.directory, &self.ids);
+        let degrees = placement::block_degrees(host, self, &homes);
+        let (cut, masters) = choose(self, &degrees)?;
+        (self.directory.masters, self.directory.out_degrees) =
+            (masters.into(), degrees.leaving.into());
+        (self.chunks, self.both_ways) =
+            (placement::move_edges(host, self, homes, cut.policy())?, false);
+        self.ids = compact(&mut self.chunks, &placement::own_masters(host, &self.directory))?;
+        Ok(cut)
+    }
+}
+
+type Choice<'a> = dyn Fn(&Numbered, &Degrees) -> Result<(Cut, Vec<u32>)> + 'a;
+
+/// Returns how many there were.
+fn drop_self_loops(chunk: &mut Chunk) -> u64 {
+    let ends = chunk.sources.places().iter().zip(chunk.targets.places());
+    let loops = ends.enumerate().filter(|(_, (source, target))| source == target);
+    let loops = Vec::from_iter(loops.map(|(index, _)| index));
+    chunk.remove(&loops);
+    loops.len() as u64
+}
+
+/// Tells masters from mirrors, and agrees on the lists that each pair of ranks shares. The
+/// `degrees` are those of this rank's records, in the order of the ids.
 fn connect(
     host: &Host,
     directory: &Directory,
+    sorted_ids: &KeySet,
     ids: &ProxyIds,
-    edges: &Adjacency,
+    degrees: &Degrees,
 ) -> (Frontier, Sharing) {
     let mut sharing = Sharing::new(host.ranks(), ids.len());
     if host.ranks() == 1 {
-        return (Frontier::matching(ids.len(), |_| true), sharing);
+        return (Frontier::all(ids.len()), sharing);
     }
-    let all_ids: Vec<VertexId> = edges.proxies().map(|proxy| ids.id(proxy)).collect();
-    let master_ranks = directory.ask(host, &all_ids, |id| directory.seat(id).master);
-    let master_rank = |proxy: Proxy| master_ranks[proxy.index()] as usize;
-    let source = |proxy| if edges.degree(proxy) > 0 { Ends::SOURCE } else { Ends::NONE };
-    let mut ends: Vec<Ends> = edges.proxies().map(|proxy| Ends::ANY | source(proxy)).collect();
-    edges.neighbors.iter().for_each(|target| ends[target.index()] |= Ends::TARGET);
-    let mirrors = edges
-        .proxies()
-        .filter(|&proxy| master_rank(proxy) != host.rank())
-        .map(|proxy| NewMirror { proxy, master: master_rank(proxy), ends: ends[proxy.index()] });
-    sharing.introduce(host, ids, mirrors);
-    (Frontier::matching(ids.len(), |proxy| master_rank(proxy) == host.rank()), sharing)
+    let master_ranks = Homes::new(host, directory, sorted_ids).fetch(host, &directory.masters);
+    let mut roles = large_vec(ids.len(), (0, Ends::NONE));
+    let end = |records: u32, end| if records > 0 { end } else { Ends::NONE };
+    for (place, proxy) in ids.by_id.iter().enumerate() {
+        let (leaving, entering) = (degrees.leaving[place], degrees.entering()[place]);
+        let ends = Ends::ANY | end(leaving, Ends::SOURCE) | end(entering, Ends::TARGET);
+        roles[proxy.index()] = (master_ranks[place], ends);
+    }
+    let masters =
+        Frontier::matching(ids.len(), |proxy| roles[proxy.index()].0 as usize == host.rank());
+    let mut mirrors = Frontier::all(ids.len());
+    mirrors.remove_all(&masters);
+    let mirror = |proxy: Proxy| {
+        let (master, ends) = roles[proxy.index()];
+        NewMirror { proxy, master: master as usize, ends }
+    };
+    sharing.introduce(host, ids, mirrors.iter().map(mirror));
+    (masters, sharing)
 }

@@ -1,118 +1,143 @@
 //! Gives each vertex its id, by a sample sort of the names over all ranks.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
-use super::records::{check_proxy_count, compact, rekey};
+use super::records::{check_proxy_count, columns, compact, compact_columns, rekey};
 use crate::graph::directory::{Directory, Names};
-use crate::io::share::{Chunk, Naming, Texts};
-use crate::{Host, Message, Result, VertexId};
+use crate::graph::key_set::KeySet;
+use crate::io::share::{Chunk, Keys, Naming, Texts};
+use crate::memory::large_capacity;
+use crate::{Host, Message, Result, parallel};
 
 const SAMPLES_A_RANK: usize = 64;
 
-/// Replaces the keys in `chunks` by vertex ids, and returns this rank's block of the names.
-pub(super) fn number(host: &Host, chunks: &mut [Chunk], naming: Naming) -> Result<Directory> {
-    let (directory, ids) = match naming {
+/// Returns the directory, and the ids of the vertices that this rank names. The keys in `chunks`
+/// become places among those ids.
+pub(super) fn number(
+    host: &Host,
+    chunks: &mut [Chunk],
+    naming: Naming,
+) -> Result<(Directory, KeySet)> {
+    match naming {
         Naming::Range { first, count } => {
             let start =
                 |rank| first + (u128::from(count) * rank as u128 / host.ranks() as u128) as u64;
             check_proxy_count(count.div_ceil(host.ranks() as u64))?;
-            let block = start(host.rank())..start(host.rank() + 1);
-            return Ok(Directory::new(host, Names::Range(block)));
+            let block = KeySet::Range(start(host.rank())..start(host.rank() + 1));
+            let directory = Directory::new(host, Names::Numbers(block));
+            let ids = places_of_ids(host, &directory, chunks)?;
+            Ok((directory, ids))
         }
-        Naming::Numbers { extra } => {
-            let names = compact(chunks, extra)?;
-            if host.ranks() == 1 {
-                return Ok(Directory::new(host, Names::Numbers(names)));
-            }
-            number_numbers(host, &names)
-        }
-        Naming::Text(texts) => number_texts(host, texts),
-    };
-    check_proxy_count(directory.block().end - directory.block().start)?;
-    rekey(chunks, directory.vertex_count(), |key| ids[key as usize]);
-    Ok(directory)
+        Naming::Numbers { extra } => number_numbers(host, compact(chunks, &[Keys::Wide(extra)])?),
+        Naming::Text(texts) => number_texts(host, chunks, texts),
+    }
 }
 
-fn number_numbers(host: &Host, sorted: &[u64]) -> (Directory, Vec<VertexId>) {
-    let splitters = splitters(host, sorted, |&number| number);
-    let runs = split(sorted, &splitters, |number, splitter| number < splitter);
-    let received = host.exchange(runs.map(<[u64]>::to_vec).collect());
-    let (block, places) = merge(received.iter().map(|run| run.iter().copied()));
-    enter(host, Names::Numbers(block), places)
+/// As [`compact`] for keys that are ids, but a single rank keeps every vertex.
+pub(super) fn places_of_ids(
+    host: &Host,
+    directory: &Directory,
+    chunks: &mut [Chunk],
+) -> Result<KeySet> {
+    if host.ranks() > 1 {
+        return compact(chunks, &[]);
+    }
+    check_proxy_count(directory.vertex_count())?;
+    let wide = columns(chunks).into_iter().filter(|column| matches!(column, Keys::Wide(_)));
+    wide.for_each(|column| rekey(column, directory.vertex_count(), |id| id));
+    Ok(KeySet::Range(directory.block()))
 }
 
-fn number_texts(host: &Host, texts: Texts) -> (Directory, Vec<VertexId>) {
-    let (sorted, own_places) = merge([texts.iter()].into_iter());
-    let splitters = splitters(host, &sorted, |&text| text.to_owned());
-    let runs = split(&sorted, &splitters, |text, splitter| *text < splitter.as_str());
-    let outgoing: Vec<Texts> = runs.map(Texts::from_iter).collect();
+fn number_numbers(host: &Host, names: KeySet) -> Result<(Directory, KeySet)> {
+    if host.ranks() == 1 {
+        let ids = KeySet::Range(0..names.len() as u64);
+        return Ok((Directory::new(host, Names::Numbers(names)), ids));
+    }
+    let runs = split(host, names.len(), |place| names.get(place), |&name| names.count_below(name));
+    let run = |places: Range<usize>| places.map(|place| names.get(place)).collect::<Keys>();
+    let mut received = host.exchange(runs.into_iter().map(run).collect());
+    let block = compact_columns(received.iter_mut().collect(), &[])?;
+    Ok(enter(host, Names::Numbers(block), received))
+}
+
+fn number_texts(host: &Host, chunks: &mut [Chunk], texts: Texts) -> Result<(Directory, KeySet)> {
+    let (sorted, places) = merge([texts.iter()].into_iter());
+    check_proxy_count(sorted.len() as u64)?;
+    let places = places[0].places();
+    parallel::for_each(columns(chunks).into_iter(), |column| {
+        rekey(column, sorted.len() as u64, |key| places[key as usize].into())
+    });
+    let count_below = |name: &String| sorted.partition_point(|text| *text < name.as_str());
+    let runs = split(host, sorted.len(), |place| sorted[place].to_owned(), count_below);
+    let outgoing: Vec<Texts> = runs.into_iter().map(|run| Texts::from_iter(&sorted[run])).collect();
     drop(sorted);
     drop(texts);
-    let received = host.exchange(outgoing);
+    let mut received = host.exchange(outgoing);
+    if host.ranks() == 1 {
+        let directory = Directory::new(host, Names::Text(received.remove(0)));
+        let ids = KeySet::Range(directory.block());
+        return Ok((directory, ids));
+    }
     let (block, places) = merge(received.iter().map(Texts::iter));
-    let (directory, ids) = enter(host, Names::Text(Texts::from_iter(block)), places);
-    (directory, own_places[0].iter().map(|&place| ids[place as usize]).collect())
+    check_proxy_count(block.len() as u64)?;
+    Ok(enter(host, Names::Text(Texts::from_iter(block)), places))
 }
 
-struct Splitters<S> {
-    /// The names at which each block after the first begins; none if there are no names.
-    names: Vec<S>,
-    ranks: usize,
-}
-
-fn splitters<K, S: Message + Ord + Clone>(
+/// Cuts this rank's `len` sorted names into a run for each rank, at names that all ranks agree on.
+fn split<S: Message + Ord>(
     host: &Host,
-    sorted: &[K],
-    own: impl Fn(&K) -> S,
-) -> Splitters<S> {
+    len: usize,
+    name: impl Fn(usize) -> S,
+    count_below: impl Fn(&S) -> usize,
+) -> Vec<Range<usize>> {
     // One stride for all ranks, so that each sample stands for as many names.
-    let stride = (host.sum(sorted.len()) / (SAMPLES_A_RANK * host.ranks())).max(1);
+    let stride = (host.sum(len) / (SAMPLES_A_RANK * host.ranks())).max(1);
     let offset = stride * host.rank() / host.ranks();
-    let mine: Vec<S> = sorted.iter().skip(offset).step_by(stride).map(own).collect();
-    let mut samples = host.all_gather(mine).concat();
+    let mine: Vec<S> = (offset..len).step_by(stride).map(name).collect();
+    let mut samples = Vec::from_iter(host.all_gather(mine).into_iter().flatten());
     samples.sort_unstable();
-    let pick = |rank| samples.get(samples.len() * rank / host.ranks()).cloned();
-    Splitters { names: (1..host.ranks()).filter_map(pick).collect(), ranks: host.ranks() }
-}
-
-/// Cuts sorted names into a run for each rank.
-fn split<'a, K, S>(
-    mut sorted: &'a [K],
-    splitters: &'a Splitters<S>,
-    is_before: impl Fn(&K, &S) -> bool,
-) -> impl Iterator<Item = &'a [K]> {
-    (0..splitters.ranks).map(move |rank| {
-        let before = |splitter| sorted.partition_point(|name| is_before(name, splitter));
-        let run;
-        (run, sorted) = sorted.split_at(splitters.names.get(rank).map_or(sorted.len(), before));
-        run
-    })
+    let start = |rank: usize| match rank {
+        0 => 0,
+        _ => samples.get(samples.len() * rank / host.ranks()).map_or(len, &count_below),
+    };
+    (0..host.ranks()).map(|rank| start(rank)..start(rank + 1)).collect()
 }
 
 /// The distinct names of some lists, sorted, and the place among them of each list's entries.
-fn merge<K: Ord + Copy + Send>(
-    lists: impl Iterator<Item = impl Iterator<Item = K>>,
-) -> (Vec<K>, Vec<Vec<u64>>) {
+fn merge<'a>(
+    lists: impl Iterator<Item = impl Iterator<Item = &'a str>>,
+) -> (Vec<&'a str>, Vec<Keys>) {
     let (mut entries, mut places) = (Vec::new(), Vec::new());
     for (list, names) in lists.enumerate() {
         let start = entries.len();
         entries.extend(names.zip(0u32..).map(|(name, index)| (name, list as u32, index)));
         places.push(vec![0; entries.len() - start]);
     }
-    entries.par_sort_unstable_by_key(|entry| entry.0);
+    sort_by_name(&mut entries);
     let mut distinct = Vec::new();
     for (name, list, index) in entries {
         if distinct.last() != Some(&name) {
             distinct.push(name);
         }
-        places[list as usize][index as usize] = distinct.len() as u64 - 1;
+        places[list as usize][index as usize] = distinct.len() as u32 - 1;
     }
-    (distinct, places)
+    (distinct, places.into_iter().map(Keys::Narrow).collect())
 }
 
-/// Makes the directory, and tells each rank the ids of the names that it sent.
-fn enter(host: &Host, block: Names, mut places: Vec<Vec<u64>>) -> (Directory, Vec<VertexId>) {
-    let directory = Directory::new(host, block);
-    places.iter_mut().flatten().for_each(|place| *place += directory.block().start);
-    (directory, host.exchange(places).concat())
+fn sort_by_name(entries: &mut [(&str, u32, u32)]) {
+    entries.par_sort_unstable_by_key(|entry| entry.0);
+}
+
+/// Makes the directory, and tells each rank the ids of the names that it sent. `places` has, for
+/// each rank, the places of those names in this rank's block.
+fn enter(host: &Host, block: Names, places: Vec<Keys>) -> (Directory, KeySet) {
+    let (directory, places) = (Directory::new(host, block), host.exchange(places));
+    let mut ids = large_capacity(places.iter().map(Keys::len).sum());
+    for (home, places) in places.iter().enumerate() {
+        let first = directory.block_of(home).start;
+        ids.extend(places.places().iter().map(|&place| first + u64::from(place)));
+    }
+    (directory, KeySet::List(ids))
 }

@@ -1,79 +1,79 @@
-//! Applies a policy: seats each vertex with its master, and moves each edge to its owner.
+//! Applies a policy: gives each vertex its master, and moves each edge to its owner.
 
-use rayon::prelude::*;
-
-use super::records::{Degree, compact, degrees};
-use crate::graph::directory::{Directory, Seat};
-use crate::io::share::Chunk;
-use crate::memory::prefetch;
-use crate::{Endpoint, Error, Host, Layout, Policy, Result, VertexId, VertexInfo};
+use super::Numbered;
+use super::homes::Homes;
+use super::records::Degrees;
+use crate::graph::directory::{Assignment, Directory};
+use crate::io::share::{Chunk, Keys};
+use crate::memory::{large_collect, prefetch, zeroed};
+use crate::{Endpoint, Error, Host, Layout, Policy, Result, VertexId, VertexInfo, parallel};
 
 /// Ranks exchange this many chunks a thread at a time, which bounds the memory in flight.
 const CHUNKS_IN_FLIGHT: usize = 2;
 
-pub(super) struct Placement<'a> {
-    pub host: &'a Host,
-    pub policy: &'a dyn Policy,
-    pub layout: Layout,
-    /// Whether each record stands for its reverse too.
-    pub both_ways: bool,
+/// The degrees, over all ranks, of the vertices in this rank's block of the directory.
+pub(super) fn block_degrees(host: &Host, graph: &Numbered, homes: &Homes) -> Degrees {
+    let here = Degrees::count(&graph.chunks, graph.ids.len(), graph.both_ways);
+    let total = |counts: &Vec<u32>| {
+        let mut block = zeroed(graph.directory.block().count());
+        homes.add(host, counts, &mut block);
+        block
+    };
+    Degrees { leaving: total(&here.leaving), entering: here.entering.as_ref().map(total) }
 }
 
-impl Placement<'_> {
-    /// Fills the directory's seats, and returns the edges that this rank owns.
-    ///
-    /// `masters`, for the ids of this rank's block, overrule the policy's.
-    pub fn place(
-        &self,
-        directory: &mut Directory,
-        mut chunks: Vec<Chunk>,
-        masters: Option<Vec<u32>>,
-    ) -> Result<Vec<Chunk>> {
-        let ids = compact(&mut chunks, Vec::new())?;
-        let degrees =
-            self.block_degrees(directory, &ids, degrees(&chunks, ids.len(), self.both_ways));
-        let masters = masters.map_or_else(|| self.choose_masters(directory, &degrees), Ok)?;
-        let seat = |(master, degree): (u32, Degree)| Seat { master, out_degree: degree.leaving };
-        directory.seats = masters.into_iter().zip(degrees).map(seat).collect();
-        let seats = directory.ask(self.host, &ids, |id| directory.seat(id));
-        let ends: Vec<_> = ids.into_iter().zip(seats).collect();
-        let Self { host, policy, layout, both_ways } = *self;
-        redistribute(host, chunks, |chunk| sort_by_owner(&chunk, &ends, policy, &layout, both_ways))
+/// The master that the policy chooses for each vertex of this rank's block.
+pub(super) fn choose_masters(
+    host: &Host,
+    directory: &Directory,
+    degrees: &Degrees,
+    policy: &dyn Policy,
+    layout: &Layout,
+) -> Result<Vec<u32>> {
+    let before = |counts: &[u32]| {
+        let here = counts.iter().map(|&count| u64::from(count)).sum::<u64>();
+        host.all_gather(here)[..host.rank()].iter().sum::<u64>()
+    };
+    let (mut out_edges_before, mut in_edges_before) =
+        (before(&degrees.leaving), before(degrees.entering()));
+    let mut masters = zeroed(degrees.leaving.len());
+    let vertices = directory.block().zip(degrees.leaving.iter().zip(degrees.entering()));
+    for (master, (id, (&leaving, &entering))) in masters.iter_mut().zip(vertices) {
+        let (out_degree, in_degree) = (leaving.into(), entering.into());
+        let vertex = VertexInfo { id, out_degree, in_degree, out_edges_before, in_edges_before };
+        *master = checked_rank(policy.master(&vertex, layout), policy, layout)? as u32;
+        out_edges_before += out_degree;
+        in_edges_before += in_degree;
     }
+    Ok(masters)
+}
 
-    /// Sums all ranks' counts at each vertex's home.
-    fn block_degrees(
-        &self,
-        directory: &Directory,
-        ids: &[VertexId],
-        counts: Vec<Degree>,
-    ) -> Vec<Degree> {
-        let mut degrees = vec![Degree::default(); directory.block().count()];
-        let counts = ids.iter().zip(counts).map(|(&id, count)| (directory.home(id), (id, count)));
-        for (id, count) in self.host.deliver(counts) {
-            degrees[directory.place(id)].add(count);
-        }
-        degrees
-    }
+/// Sends each record to its owner, once the directory has the masters. Returns the records that
+/// this rank owns, with ids for keys, and each way that they lead as a record of its own.
+pub(super) fn move_edges(
+    host: &Host,
+    graph: &mut Numbered,
+    homes: Homes,
+    policy: &dyn Policy,
+) -> Result<Vec<Chunk>> {
+    let masters = homes.fetch(host, &graph.directory.masters);
+    let out_degrees = homes.fetch(host, &graph.directory.out_degrees);
+    let assignments = masters.into_iter().zip(out_degrees);
+    let assignments = assignments.map(|(master, out_degree)| Assignment { master, out_degree });
+    let ends = large_collect(graph.ids.iter().zip(assignments));
+    drop(homes);
+    let (layout, both_ways) = (graph.layout, graph.both_ways);
+    let sort = |chunk| sort_by_owner(&chunk, &ends, policy, &layout, both_ways);
+    redistribute(host, std::mem::take(&mut graph.chunks), sort)
+}
 
-    fn choose_masters(&self, directory: &Directory, degrees: &[Degree]) -> Result<Vec<u32>> {
-        let total = |count: fn(&Degree) -> u32| {
-            let here = degrees.iter().map(|degree| u64::from(count(degree))).sum::<u64>();
-            self.host.all_gather(here)[..self.host.rank()].iter().sum::<u64>()
-        };
-        let (mut out_edges_before, mut in_edges_before) =
-            (total(|d| d.leaving), total(|d| d.entering));
-        let choose = |(id, degree): (VertexId, &Degree)| {
-            let (out_degree, in_degree) = (degree.leaving.into(), degree.entering.into());
-            let vertex =
-                VertexInfo { id, out_degree, in_degree, out_edges_before, in_edges_before };
-            out_edges_before += out_degree;
-            in_edges_before += in_degree;
-            Ok(checked_rank(self.policy.master(&vertex, &self.layout), self.policy, &self.layout)?
-                as u32)
-        };
-        directory.block().zip(degrees).map(choose).collect()
+/// Tells each rank the vertices whose masters it has.
+pub(super) fn own_masters(host: &Host, directory: &Directory) -> Vec<Keys> {
+    let mut outgoing = vec![Keys::default(); host.ranks()];
+    for (id, &master) in directory.block().zip(directory.masters.iter()) {
+        outgoing[master as usize].push(id);
     }
+    host.exchange(outgoing)
 }
 
 /// Has `sort` divide each chunk into a piece for each rank, and returns the pieces sent here.
@@ -84,11 +84,10 @@ pub(super) fn redistribute<C: Send>(
 ) -> Result<Vec<Chunk>> {
     let mut owned = Vec::new();
     while host.any(!chunks.is_empty()) {
-        let batch =
-            chunks.split_off(chunks.len().saturating_sub(CHUNKS_IN_FLIGHT * host.threads()));
+        let batch = chunks.drain(chunks.len().saturating_sub(CHUNKS_IN_FLIGHT * host.threads())..);
         let mut outgoing = vec![Vec::new(); host.ranks()];
-        for pieces in batch.into_par_iter().map(&sort).collect::<Result<Vec<_>>>()? {
-            let addressed = outgoing.iter_mut().zip(pieces).filter(|(_, piece)| piece.len() > 0);
+        for pieces in parallel::map(batch, &sort) {
+            let addressed = outgoing.iter_mut().zip(pieces?).filter(|(_, piece)| piece.len() > 0);
             addressed.for_each(|(parcel, piece)| parcel.push(piece));
         }
         owned.extend(host.exchange(outgoing).into_iter().flatten());
@@ -98,7 +97,7 @@ pub(super) fn redistribute<C: Send>(
 
 fn sort_by_owner(
     chunk: &Chunk,
-    ends: &[(VertexId, Seat)],
+    ends: &[(VertexId, Assignment)],
     policy: &dyn Policy,
     layout: &Layout,
     both_ways: bool,
@@ -116,13 +115,12 @@ fn sort_by_owner(
             pieces[owner].push_record(source.id, target.id, chunk.weights.get(index));
             Ok::<_, Error>(())
         };
-        if source.id != target.id {
-            assign(&source, &target)?;
-            if both_ways {
-                assign(&target, &source)?;
-            }
+        assign(&source, &target)?;
+        if both_ways {
+            assign(&target, &source)?;
         }
     }
+    pieces.iter_mut().for_each(Chunk::shrink_to_fit);
     Ok(pieces)
 }
 
@@ -132,11 +130,11 @@ pub(in crate::graph) fn checked_rank(
     policy: &dyn Policy,
     layout: &Layout,
 ) -> Result<usize> {
-    if rank < layout.ranks {
-        return Ok(rank);
+    #[cold]
+    fn refusal(rank: usize, name: &str, ranks: usize) -> Error {
+        Error::new(format!(
+            "the policy '{name}' chose rank {rank}, but there are only {ranks} ranks"
+        ))
     }
-    let (name, ranks) = (policy.name(), layout.ranks);
-    Err(Error::new(format!(
-        "the policy '{name}' chose rank {rank}, but there are only {ranks} ranks"
-    )))
+    if rank < layout.ranks { Ok(rank) } else { Err(refusal(rank, policy.name(), layout.ranks)) }
 }

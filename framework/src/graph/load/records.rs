@@ -1,58 +1,47 @@
 //! Passes over edge records that several stages of loading need.
 
-use std::hash::{BuildHasher, RandomState};
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use crate::graph::key_set::{KeyIndex, KeySet};
+use crate::graph::{Adjacency, Graph, Proxy};
+use crate::io::share::{Chunk, Keys, Weights};
+use crate::memory::{large_capacity, large_vec};
+use crate::{Error, Result, parallel, vectorized};
 
-use hashbrown::HashSet;
-use rayon::prelude::*;
-
-use crate::graph::key_index::KeyIndex;
-use crate::graph::{Proxy, Summary, ones};
-use crate::io::share::{Chunk, Keys};
-use crate::{Error, Host, Result, Weight};
-
-impl Keys {
-    #[inline]
-    fn for_each(&self, visit: impl FnMut(u64)) {
-        match self {
-            Self::Narrow(keys) => keys.iter().map(|&key| key.into()).for_each(visit),
-            Self::Wide(keys) => keys.iter().copied().for_each(visit),
-        }
-    }
-
-    /// The keys, once they are places in this rank's arrays.
-    #[inline]
-    pub(super) fn places(&self) -> &[u32] {
-        match self {
-            Self::Narrow(keys) => keys,
-            Self::Wide(_) => unreachable!("places fit in 32 bits"),
-        }
-    }
-}
-
-fn columns(chunks: &[Chunk]) -> impl ParallelIterator<Item = &Keys> {
-    chunks.par_iter().flat_map_iter(|chunk| [&chunk.sources, &chunk.targets])
+pub(super) fn columns(chunks: &mut [Chunk]) -> Vec<&mut Keys> {
+    chunks.iter_mut().flat_map(|chunk| [&mut chunk.sources, &mut chunk.targets]).collect()
 }
 
 /// Replaces each key by another, which is at most `largest`.
-pub(super) fn rekey(chunks: &mut [Chunk], largest: u64, new_key: impl Fn(u64) -> u64 + Sync) {
+#[inline(always)]
+pub(super) fn rekey(column: &mut Keys, largest: u64, new_key: impl Fn(u64) -> u64) {
     let narrow = u32::try_from(largest).is_ok();
-    let columns = chunks.par_iter_mut().flat_map_iter(|c| [&mut c.sources, &mut c.targets]);
-    columns.for_each(|column| match column {
+    match column {
         Keys::Narrow(keys) if narrow => {
-            keys.iter_mut().for_each(|key| *key = new_key((*key).into()) as u32);
+            for key in keys {
+                *key = new_key((*key).into()) as u32;
+            }
         }
         _ if narrow => *column = Keys::Narrow(column.iter().map(|k| new_key(k) as u32).collect()),
         _ => *column = Keys::Wide(column.iter().map(&new_key).collect()),
-    });
+    }
 }
 
-/// Replaces each key by its place among the distinct keys and `extra`, and returns those, sorted.
-pub(super) fn compact(chunks: &mut [Chunk], extra: Vec<u64>) -> Result<Vec<u64>> {
-    let keys = distinct_keys(chunks, &Keys::Wide(extra));
+/// Replaces each key by its place among the distinct keys and those of `extra`, and returns those.
+pub(super) fn compact(chunks: &mut [Chunk], extra: &[Keys]) -> Result<KeySet> {
+    compact_columns(columns(chunks), extra)
+}
+
+pub(in crate::graph) fn compact_columns(columns: Vec<&mut Keys>, extra: &[Keys]) -> Result<KeySet> {
+    let keys = KeySet::of(&Vec::from_iter(columns.iter().map(|column| &**column).chain(extra)));
     check_proxy_count(keys.len() as u64)?;
-    let index = KeyIndex::new(&keys);
-    rekey(chunks, keys.len() as u64, |key| index.get(key).unwrap_or_default() as u64);
+    let (index, count) = (keys.index(), keys.len() as u64);
+    parallel::for_each(columns.into_iter(), |column| match &index {
+        KeyIndex::Range { first: 0, .. } if matches!(column, Keys::Narrow(_)) => {}
+        // The instruction that counts bits comes with the wider vectors.
+        _ => vectorized(
+            #[inline(always)]
+            || rekey(column, count, |key| index.get(key).unwrap_or_default() as u64),
+        ),
+    });
     Ok(keys)
 }
 
@@ -66,154 +55,85 @@ pub(in crate::graph) fn check_proxy_count(count: u64) -> Result<()> {
     )))
 }
 
-fn distinct_keys(chunks: &[Chunk], extra: &Keys) -> Vec<u64> {
-    let columns = || columns(chunks).chain([extra]);
-    let bounds = |column: &Keys| {
-        let (mut least, mut most) = (u64::MAX, 0);
-        column.for_each(|key| (least, most) = (least.min(key), most.max(key)));
-        (least, most, column.len())
-    };
-    let (first, last, count) = columns()
-        .map(bounds)
-        .reduce(|| (u64::MAX, 0, 0), |a, b| (a.0.min(b.0), a.1.max(b.1), a.2 + b.2));
-    if count == 0 {
-        return Vec::new();
-    }
-    if !KeyIndex::is_dense(first, last, count) {
-        let sets = columns().fold(HashSet::new, |mut set, column| {
-            column.for_each(|key| _ = set.insert(key));
-            set
-        });
-        let mut keys: Vec<u64> = sets.flat_map_iter(|set| set).collect();
-        keys.par_sort_unstable();
-        keys.dedup();
-        keys.shrink_to_fit();
-        return keys;
-    }
-    let words: Vec<_> = (0..=(last - first) / 64).map(|_| AtomicU64::new(0)).collect();
-    columns().for_each(|column| {
-        column.for_each(|key| {
-            let (word, bit) = (&words[((key - first) / 64) as usize], 1 << ((key - first) % 64));
-            if word.load(Relaxed) & bit == 0 {
-                word.fetch_or(bit, Relaxed);
-            }
-        });
-    });
-    let keys_in = |(word, number): (AtomicU64, u64)| {
-        ones((0, word.into_inner())).map(move |bit| first + number * 64 + bit.index() as u64)
-    };
-    words.into_iter().zip(0..).flat_map(keys_in).collect()
+/// How many records leave and enter each place. Counts stop at `u32::MAX`.
+pub(super) struct Degrees {
+    pub leaving: Vec<u32>,
+    /// `None` if they are the same as `leaving`.
+    pub entering: Option<Vec<u32>>,
 }
 
-/// How many records leave and enter a vertex, self-loops aside. Counts stop at `u32::MAX`.
-#[derive(Clone, Copy, Default, serde::Serialize, serde::Deserialize)]
-pub(super) struct Degree {
-    pub leaving: u32,
-    pub entering: u32,
-}
-
-impl Degree {
-    pub fn total(self) -> u32 {
-        self.leaving.saturating_add(self.entering)
-    }
-
-    pub fn add(&mut self, other: Self) {
-        self.leaving = self.leaving.saturating_add(other.leaving);
-        self.entering = self.entering.saturating_add(other.entering);
-    }
-}
-
-/// The degree of each of `count` places. With `both_ways`, a record stands for its reverse too.
-pub(super) fn degrees(chunks: &[Chunk], count: usize, both_ways: bool) -> Vec<Degree> {
-    // Each task counts into an array of its own, and together they stay smaller than the records.
-    let records: usize = chunks.iter().map(Chunk::len).sum();
-    let tasks = (records / (4 * count + 1)).clamp(1, rayon::current_num_threads());
-    let tally = |chunks: &[Chunk]| {
-        let mut degrees = crate::memory::large_vec(count, Degree::default());
-        for chunk in chunks {
-            for (&source, &target) in chunk.sources.places().iter().zip(chunk.targets.places()) {
-                let edges = u32::from(source != target);
-                let leaving = &mut degrees[source as usize].leaving;
-                *leaving = leaving.saturating_add(edges);
-                let entering = &mut degrees[target as usize].entering;
-                *entering = entering.saturating_add(edges);
-            }
-        }
-        degrees
-    };
-    let merge = |mut degrees: Vec<Degree>, more: Vec<Degree>| {
-        degrees.iter_mut().zip(more).for_each(|(degree, more)| degree.add(more));
-        degrees
-    };
-    let tallies = chunks.par_chunks(chunks.len().div_ceil(tasks).max(1)).map(tally);
-    let mut degrees = tallies.reduce_with(merge).unwrap_or_else(|| tally(&[]));
-    if both_ways {
-        degrees.iter_mut().for_each(|d| *d = Degree { leaving: d.total(), entering: d.total() });
-    }
-    degrees
-}
-
-/// What all ranks' records amount to.
-#[derive(Clone, Copy, Default, serde::Serialize, serde::Deserialize)]
-pub(super) struct Census {
-    pub records: u64,
-    pub self_loops: u64,
-    /// The sum of a keyed hash of each record, less that of its reverse.
-    imbalance: u128,
-}
-
-impl Census {
-    pub fn take(host: &Host, chunks: &[Chunk], directed: bool) -> Self {
-        let secrets: [u64; 4] = std::array::from_fn(|index| RandomState::new().hash_one(index));
-        let secrets = host.broadcast(Some(secrets));
-        let of_chunk = |chunk: &Chunk| {
-            let mut census = Self { records: chunk.len() as u64, ..Self::default() };
-            for index in 0..chunk.len() {
-                let (source, target) = (chunk.sources.get(index), chunk.targets.get(index));
-                census.self_loops += u64::from(source == target);
-                if !directed && source != target {
-                    let ends = [source.min(target), source.max(target)];
-                    let hash = keyed_hash(&secrets, ends, chunk.weights.get(index));
-                    let signed = if source < target { hash } else { hash.wrapping_neg() };
-                    census.imbalance = census.imbalance.wrapping_add(signed);
+impl Degrees {
+    /// Counts for `places` places. With `both_ways`, a record stands for its reverse too.
+    pub fn count(chunks: &[Chunk], places: usize, both_ways: bool) -> Self {
+        // Each task counts one end of some records into an array of its own, and together the
+        // arrays stay smaller than the records.
+        let records: usize = chunks.iter().map(Chunk::len).sum();
+        let threads = rayon::current_num_threads();
+        let parts = (records / (4 * places + 1)).clamp(1, threads.div_ceil(2));
+        let mut tallies = parallel::map(0..2 * parts, |task| {
+            let mut counts = large_vec(places, 0u32);
+            for chunk in chunks.iter().skip(task % parts).step_by(parts) {
+                let end = if task < parts { &chunk.sources } else { &chunk.targets };
+                for &place in end.places() {
+                    counts[place as usize] = counts[place as usize].saturating_add(1);
                 }
             }
-            census
+            counts
+        });
+        let total = |tallies: Vec<Vec<u32>>| {
+            tallies.into_iter().reduce(|mut sums, more| {
+                sums.iter_mut().zip(more).for_each(|(sum, more)| *sum = sum.saturating_add(more));
+                sums
+            })
         };
-        host.all_reduce(chunks.par_iter().map(of_chunk).reduce(Self::default, Self::and), Self::and)
+        let entering = total(tallies.split_off(if both_ways { 2 * parts } else { parts }));
+        Self { leaving: total(tallies).unwrap_or_default(), entering }
     }
 
-    /// The census that a loaded graph once had.
-    pub fn of(summary: &Summary) -> Self {
-        let records = summary.edges + summary.merged_edges + summary.self_loops;
-        Self { records, self_loops: summary.self_loops, imbalance: 0 }
+    pub fn entering(&self) -> &[u32] {
+        self.entering.as_ref().unwrap_or(&self.leaving)
     }
 
-    fn and(self, other: Self) -> Self {
-        Self {
-            records: self.records + other.records,
-            self_loops: self.self_loops + other.self_loops,
-            imbalance: self.imbalance.wrapping_add(other.imbalance),
-        }
-    }
-
-    /// Whether an undirected graph's records list each edge both ways already, so that adding the
-    /// reverses would only double the memory. The hash is keyed anew on each run, so no file can
-    /// fool it but by a chance of about 2^-64.
-    pub fn lists_both_ways(&self) -> bool {
-        self.imbalance == 0
+    pub fn totals(&self) -> impl ExactSizeIterator<Item = u32> + Clone {
+        let pairs = self.leaving.iter().zip(self.entering());
+        pairs.map(|(leaving, &entering)| leaving.saturating_add(entering))
     }
 }
 
-#[inline]
-fn keyed_hash(secrets: &[u64; 4], ends: [u64; 2], weight: Weight) -> u128 {
-    let product = |left: u64, right: u64| u128::from(left) * u128::from(right);
-    let fold = |wide: u128| wide as u64 ^ (wide >> 64) as u64;
-    let weight = match weight {
-        Weight::Integer(weight) => weight,
-        Weight::Real(weight) => weight.to_bits() ^ secrets[0],
-    };
-    let ends = fold(product(ends[0] ^ secrets[0], ends[1] ^ secrets[1]));
-    let record = fold(product(ends ^ secrets[2], weight ^ secrets[3]));
-    product(record, ends.rotate_left(32) | 1)
+impl Graph {
+    /// This rank's edges as records again, with ids for keys.
+    pub(in crate::graph) fn records(&self) -> Vec<Chunk> {
+        let (mut chunks, largest) = (self.outgoing.to_chunks(), self.directory.id_bound());
+        parallel::for_each(columns(&mut chunks).into_iter(), |column| {
+            rekey(column, largest, |proxy| self.id(Proxy(proxy as u32)))
+        });
+        chunks
+    }
+}
+
+impl Adjacency {
+    /// All edges as records again, with proxies for keys.
+    pub(in crate::graph) fn to_chunks(&self) -> Vec<Chunk> {
+        let mut blocks = vec![(0..0, 0)];
+        for (index, span) in self.spans.iter().enumerate() {
+            if blocks[blocks.len() - 1].1 >= Chunk::RECORDS {
+                blocks.push((index..index, 0));
+            }
+            let (proxies, records) = blocks.last_mut().expect("there is a block");
+            (proxies.end, *records) = (index + 1, *records + span.len as usize);
+        }
+        let (width, bytes) = (self.weights.width, self.weights.typed::<u8>());
+        parallel::map(blocks.into_iter(), |(proxies, records)| {
+            let (mut sources, mut targets) = (large_capacity(records), large_capacity(records));
+            let mut weights = Vec::with_capacity(records * width.bytes());
+            for source in proxies {
+                let slots = self.spans[source].slots();
+                sources.resize(sources.len() + slots.len(), source as u32);
+                weights.extend(&bytes[slots.start * width.bytes()..slots.end * width.bytes()]);
+                targets.extend(self.neighbors[slots].iter().map(|target| target.0));
+            }
+            let weights = Weights::from_bytes(width, &weights);
+            Chunk { sources: Keys::Narrow(sources), targets: Keys::Narrow(targets), weights }
+        })
+    }
 }

@@ -2,8 +2,11 @@
 
 use std::ops::Range;
 
-use super::{Census, Numbered};
+use super::placement::choose_masters;
+use super::{Numbered, RecordCounts};
 use crate::graph::directory::{Directory, Names};
+use crate::partition::Cut;
+use crate::raw::Raw;
 use crate::{Error, Graph, Host, Message, Proxy, Result, VertexId};
 
 /// What a copy takes at the peak of being built, for each edge beside its weight and each proxy.
@@ -158,23 +161,28 @@ fn copy_into_teams(
     let counterpart = |rank: usize, team_size: usize| rank * team_size / host.ranks();
     let receivers = || teams.iter().map(|team| team.start + counterpart(host.rank(), team.len()));
 
-    let masters: Vec<u32> = graph.directory.seats.iter().map(|seat| seat.master).collect();
-    let block = (graph.directory.names.clone(), masters);
+    let block = (graph.directory.names.clone(), Raw(graph.directory.masters.to_vec()));
     let blocks = host.deliver(receivers().map(|rank| (rank, block.clone())));
     let (names, masters): (Vec<_>, Vec<_>) = blocks.into_iter().unzip();
     let names = names.into_iter().reduce(Names::join).expect("a team is no larger than the whole");
     let scaled = |master: u32| counterpart(master as usize, team.ranks()) as u32;
-    // These policies have no rule that would find their masters again.
-    let were_given = ["regions", "file"].contains(&graph.policy_name());
-    let masters = were_given.then(|| masters.into_iter().flatten().map(scaled).collect());
+    let masters =
+        || masters.iter().flat_map(|Raw(block)| block).map(|&master| scaled(master)).collect();
 
-    let (mut own, mut chunks) = (graph.outgoing.to_chunks(|proxy| graph.id(proxy)), Vec::new());
+    let (mut own, mut chunks) = (graph.records(), Vec::new());
     while host.any(!own.is_empty()) {
         let chunk = own.pop();
         chunks.extend(host.deliver(receivers().filter_map(|rank| Some((rank, chunk.clone()?)))));
     }
-    let (directory, census) = (Directory::new(team, names), Census::of(&graph.summary));
-    let numbered =
-        Numbered { directory, chunks, directed: graph.directed, both_ways: false, census };
-    numbered.partition(team, graph.policy.clone(), masters)
+    let origin = (graph.directed, RecordCounts::of(&graph.summary), Default::default());
+    let cut = &graph.cut;
+    let copy = Numbered::again(team, Directory::new(team, names), chunks, origin)?;
+    copy.partition_by(team, cut.clone(), &|copy, degrees| {
+        let masters = match cut {
+            // These have no rule that would find their masters again.
+            Cut::Regions | Cut::File => masters(),
+            _ => choose_masters(team, &copy.directory, degrees, cut.policy(), &copy.layout)?,
+        };
+        Ok((cut.clone(), masters))
+    })
 }

@@ -1,18 +1,36 @@
 //! Takes the figures of a whole graph from each rank's lists.
 
-use super::records::Census;
-use crate::graph::{Adjacency, Proxy, Summary, WeightSummary};
-use crate::io::share::Weights;
-use crate::{Host, Weight};
+use std::ops::Range;
 
+use crate::graph::{Adjacency, Proxy, Summary, WeightSummary};
+use crate::io::share::Width;
+use crate::{Host, Weight, parallel, vectorized};
+
+const ONE: Weight = Weight::Integer(1);
 const WEIGHT_SAMPLES: usize = 512;
+/// The weights that a thread surveys at a time.
+const BLOCK: usize = 1 << 20;
+
+/// The records that a graph was built from, on all ranks.
+#[derive(Clone, Copy)]
+pub(in crate::graph) struct RecordCounts {
+    pub records: u64,
+    pub self_loops: u64,
+}
+
+impl RecordCounts {
+    pub fn of(summary: &Summary) -> Self {
+        let records = summary.edges + summary.merged_edges + summary.self_loops;
+        Self { records, self_loops: summary.self_loops }
+    }
+}
 
 pub(super) fn summarize(
     host: &Host,
     edges: &Adjacency,
     vertices: u64,
     directed: bool,
-    census: Census,
+    counts: RecordCounts,
 ) -> Summary {
     let (typical, edge_weighted_degree) = survey_lists(host, edges);
     let (arcs, proxies) = (host.sum(edges.edge_count() as u64), host.sum(edges.spans.len() as u64));
@@ -20,8 +38,8 @@ pub(super) fn summarize(
     Summary {
         vertices,
         edges: edge_count,
-        merged_edges: census.records - census.self_loops - edge_count,
-        self_loops: census.self_loops,
+        merged_edges: counts.records - counts.self_loops - edge_count,
+        self_loops: counts.self_loops,
         replication_factor: if vertices == 0 { 1.0 } else { proxies as f64 / vertices as f64 },
         edge_weighted_degree,
         weights: summarize_weights(host, edges, vertices, typical),
@@ -34,16 +52,16 @@ pub(in crate::graph) fn survey_lists(host: &Host, edges: &Adjacency) -> (f64, f6
     let used = slots.filter(|&slot| edges.neighbors[slot] != Proxy::NONE);
     let typical = median(used.map(|slot| edges.weights.get(slot).as_f64()).filter(|&w| w > 0.0));
     let typical = median(host.all_gather(typical).into_iter().flatten()).unwrap_or(1.0);
-    let squares: f64 = edges.proxies().map(|proxy| (edges.degree(proxy) as f64).powi(2)).sum();
+    let squares =
+        edges.spans.iter().map(|span| u128::from(u64::from(span.len).pow(2))).sum::<u128>() as f64;
     (typical, host.sum(squares) / host.sum(edges.edge_count()).max(1) as f64)
 }
 
 fn summarize_weights(host: &Host, edges: &Adjacency, vertices: u64, typical: f64) -> WeightSummary {
-    let extremes = host.all_gather(extremes(edges)).into_iter().flatten();
-    let one = Weight::Integer(1);
-    let (lightest, heaviest, total) = extremes
-        .reduce(|a, b| (a.0.lighter(b.0), a.1.heavier(b.1), a.2 + b.2))
-        .unwrap_or((one, one, 1.0));
+    let here =
+        parallel::map(parallel::ranges(edges.edge_count(), BLOCK), |slots| extremes(edges, slots));
+    let all = host.all_gather(here.into_iter().reduce(join)).into_iter().flatten();
+    let (lightest, heaviest, total) = all.reduce(join).unwrap_or((ONE, ONE, 1.0));
     WeightSummary {
         lightest,
         heaviest,
@@ -52,25 +70,35 @@ fn summarize_weights(host: &Host, edges: &Adjacency, vertices: u64, typical: f64
     }
 }
 
-/// The lightest and heaviest weights on this rank, and the sum of all.
-fn extremes(edges: &Adjacency) -> Option<(Weight, Weight, f64)> {
-    fn integers<W: Copy + Ord + Into<u64>>(weights: &[W]) -> Option<(Weight, Weight, f64)> {
-        let lightest = weights.iter().copied().reduce(W::min)?.into();
-        let heaviest = weights.iter().copied().reduce(W::max)?.into();
-        let total: u128 = weights.iter().map(|&weight| u128::from(weight.into())).sum();
-        Some((Weight::Integer(lightest), Weight::Integer(heaviest), total as f64))
+/// The lightest and heaviest of some weights, and their sum.
+type Extremes = (Weight, Weight, f64);
+
+fn join(left: Extremes, right: Extremes) -> Extremes {
+    (left.0.lighter(right.0), left.1.heavier(right.1), left.2 + right.2)
+}
+
+/// Of at least one slot and at most a [`BLOCK`], so that narrow weights add up in 64 bits.
+fn extremes(edges: &Adjacency, slots: Range<usize>) -> Extremes {
+    fn narrow<W: Copy + Ord + Into<u64>>(weights: &[W]) -> Extremes {
+        let add = |(least, most, total): (W, W, u64), &weight: &W| {
+            (least.min(weight), most.max(weight), total + weight.into())
+        };
+        let (least, most, total) = vectorized(
+            #[inline(always)]
+            || weights.iter().fold((weights[0], weights[0], 0), add),
+        );
+        (Weight::Integer(least.into()), Weight::Integer(most.into()), total as f64)
     }
-    match &edges.weights {
-        Weights::Unit => {
-            let one = Weight::Integer(1);
-            (edges.edge_count() > 0).then_some((one, one, edges.edge_count() as f64))
-        }
-        Weights::Byte(weights) => integers(weights),
-        Weights::Word(weights) => integers(weights),
-        Weights::Long(weights) => integers(weights),
-        Weights::Real(weights) => {
-            let extreme = |pick| weights.iter().copied().reduce(pick).map(Weight::Real);
-            Some((extreme(f64::min as fn(_, _) -> _)?, extreme(f64::max)?, weights.iter().sum()))
+    match edges.weights.width {
+        Width::Unit => (ONE, ONE, slots.len() as f64),
+        Width::Byte => narrow::<u8>(&edges.weights.typed()[slots]),
+        Width::Word => narrow::<u32>(&edges.weights.typed()[slots]),
+        Width::Long | Width::Real => {
+            let weights = slots.map(|slot| edges.weights.get(slot));
+            weights
+                .map(|weight| (weight, weight, weight.as_f64()))
+                .reduce(join)
+                .expect("there is a slot")
         }
     }
 }

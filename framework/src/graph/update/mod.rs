@@ -4,13 +4,15 @@
 //! their indices, so fields stay valid; the index of a dropped proxy goes to a later new one.
 
 mod batch;
+mod effects;
 mod lists;
 mod net;
-mod plan;
+mod splice;
 
 pub use batch::{Applied, Batch, Change, EdgeChange, Event, EventKind};
+use effects::{Effects, missing_edge};
+use lists::Edit;
 use net::{NetChange, net_changes};
-use plan::{Plan, missing_edge};
 
 use super::load::{check_proxy_count, survey_lists};
 use super::sharing::NewMirror;
@@ -41,8 +43,8 @@ impl Graph {
     /// # Ok::<(), roundwise::Error>(())
     /// ```
     pub fn apply(&mut self, host: &Host, batch: &Batch) -> Result<Applied> {
-        let mut plan = Plan::new(host, self, batch)?;
-        let (changes, missing) = net_changes(host, self, &mut plan);
+        let mut effects = Effects::new(host, self, batch)?;
+        let (changes, missing) = net_changes(host, self, &mut effects);
         let growth: i64 = changes
             .iter()
             .map(|c| i64::from(c.after.is_some()) - i64::from(c.before.is_some()))
@@ -54,18 +56,20 @@ impl Graph {
             });
         check_proxy_count(most_proxies as u64)?;
 
+        self.has_changed = true;
         let mut applied = Applied::default();
-        self.add_vertices(host, &plan, &mut applied);
+        self.add_vertices(host, &effects, &mut applied);
         self.change_edges(host, batch, &changes, &mut applied);
-        self.drop_vertices(&plan, &mut applied);
+        self.drop_vertices(&effects, &mut applied);
         self.update_summary(host, batch, growth);
 
-        plan.warnings
+        effects
+            .warnings
             .extend(missing.into_iter().map(|index| (index, missing_edge(&batch.changes[index]))));
-        plan.warnings.sort_unstable();
+        effects.warnings.sort_unstable();
         applied.warnings =
-            plan.warnings.iter().map(|(index, cause)| batch.remark(*index, cause)).collect();
-        applied.events = plan.events;
+            effects.warnings.iter().map(|(index, cause)| batch.remark(*index, cause)).collect();
+        applied.events = effects.events;
         Ok(applied)
     }
 
@@ -76,13 +80,13 @@ impl Graph {
         self.directory.remembers_dropped = true;
     }
 
-    fn add_vertices(&mut self, host: &Host, plan: &Plan, applied: &mut Applied) {
-        self.directory.take_ids(plan.new_ids);
-        for fate in &plan.fates {
+    fn add_vertices(&mut self, host: &Host, effects: &Effects, applied: &mut Applied) {
+        self.directory.take_ids(effects.new_ids);
+        for fate in &effects.fates {
             self.directory.record(host.rank(), &fate.name, fate.entry, fate.existed);
             if fate.entry.is_alive && !fate.existed {
                 self.summary.vertices += 1;
-                if fate.entry.seat.master as usize == host.rank() {
+                if fate.entry.assignment.master as usize == host.rank() {
                     let master = self.add_proxy(fate.entry.id, applied);
                     self.masters.insert(master);
                 }
@@ -132,17 +136,20 @@ impl Graph {
             .filter_map(Change::weight)
             .filter(|&weight| weight != Weight::Integer(1));
         let width = weights.map(Width::of).max().unwrap_or(Width::Unit);
-        let mut edits =
-            Vec::from_iter(applied.edges.iter().map(|edge| (edge.from, edge.to, edge.after)));
+        let mut edits = Vec::from_iter(applied.edges.iter().map(|edge| Edit {
+            from: edge.from,
+            to: edge.to,
+            weight: edge.after,
+        }));
         self.outgoing.change(self.ids.len(), width, &mut edits);
         if let Some(incoming) = self.incoming.get_mut() {
-            edits.iter_mut().for_each(|edit| std::mem::swap(&mut edit.0, &mut edit.1));
+            edits.iter_mut().for_each(|edit| std::mem::swap(&mut edit.from, &mut edit.to));
             incoming.change(self.ids.len(), width, &mut edits);
         }
     }
 
-    fn drop_vertices(&mut self, plan: &Plan, applied: &mut Applied) {
-        for fate in plan.fates.iter().filter(|fate| fate.existed && !fate.entry.is_alive) {
+    fn drop_vertices(&mut self, effects: &Effects, applied: &mut Applied) {
+        for fate in effects.fates.iter().filter(|fate| fate.existed && !fate.entry.is_alive) {
             self.summary.vertices -= 1;
             if let Some(proxy) = self.ids.remove(fate.entry.id) {
                 self.sharing.remove(proxy, self.masters.contains(proxy));
@@ -169,7 +176,7 @@ impl Graph {
                 (weights.lightest.lighter(weight), weights.heaviest.heavier(weight));
             weights.longest_path += weight.as_f64();
         }
-        if self.outgoing.weights.width() == Width::Real {
+        if self.outgoing.weights.width == Width::Real {
             (weights.lightest, weights.heaviest) =
                 (weights.lightest.as_f64().into(), weights.heaviest.as_f64().into());
         }

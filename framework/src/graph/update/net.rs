@@ -1,8 +1,8 @@
-//! Boils a plan's edits and drops down to one net change for each of this rank's edges.
+//! Boils a batch's requests and drops down to one net change for each of this rank's edges.
 
 use hashbrown::HashMap;
 
-use super::plan::{Action, Edit, Plan};
+use super::effects::{Action, Effects, Request};
 use crate::graph::{Graph, Proxy};
 use crate::{Endpoint, Host, VertexId, Weight};
 
@@ -17,40 +17,41 @@ pub(super) struct NetChange {
 pub(super) fn net_changes(
     host: &Host,
     graph: &Graph,
-    plan: &mut Plan,
+    effects: &mut Effects,
 ) -> (Vec<NetChange>, Vec<usize>) {
-    let mut edits = std::mem::take(&mut plan.edits);
+    let mut requests = std::mem::take(&mut effects.requests);
     let mut drops = HashMap::<VertexId, Vec<usize>>::new();
     for event in
-        plan.events.iter().filter(|event| matches!(event.kind, super::EventKind::Dropped(_)))
+        effects.events.iter().filter(|event| matches!(event.kind, super::EventKind::Dropped(_)))
     {
         drops.entry(event.vertex).or_default().push(event.change);
     }
     if !drops.is_empty() {
-        expand_drops(host, graph, &drops, &mut edits);
+        expand_drops(host, graph, &drops, &mut requests);
     }
-    edits.sort_unstable_by_key(|edit| (edit.source.id, edit.target.id, edit.change));
+    requests.sort_unstable_by_key(|request| (request.source.id, request.target.id, request.change));
     let histories =
-        || edits.chunk_by(|a, b| (a.source.id, a.target.id) == (b.source.id, b.target.id));
-    let ends =
-        |history: &[Edit]| graph.proxy(history[0].source.id).zip(graph.proxy(history[0].target.id));
+        || requests.chunk_by(|a, b| (a.source.id, a.target.id) == (b.source.id, b.target.id));
+    let ends = |history: &[Request]| {
+        graph.proxy(history[0].source.id).zip(graph.proxy(history[0].target.id))
+    };
     let weights = graph.outgoing.weights_of(&Vec::from_iter(histories().map(ends)));
 
     let (mut changes, mut missing) = (Vec::with_capacity(weights.len()), Vec::new());
     for (history, before) in histories().zip(weights) {
         let mut after = before;
-        for edit in history {
-            if after.is_none() && edit.warns && !matches!(edit.action, Action::Add(_)) {
-                missing.push(edit.change);
+        for request in history {
+            if after.is_none() && request.warns && !matches!(request.action, Action::Add(_)) {
+                missing.push(request.change);
             }
-            after = match edit.action {
+            after = match request.action {
                 Action::Add(weight) => Some(after.map_or(weight, |kept| kept.lighter(weight))),
                 Action::Set(weight) => Some(weight),
                 Action::Delete => None,
             };
         }
-        // The edits of a drop know no masters, but an edge that stays had another edit last.
-        let Edit { source, target, .. } = history[history.len() - 1];
+        // The requests of a drop know no masters, but an edge that stays had another request last.
+        let Request { source, target, .. } = history[history.len() - 1];
         if after != before {
             changes.push(NetChange { source, target, before, after });
         }
@@ -63,7 +64,7 @@ fn expand_drops(
     host: &Host,
     graph: &Graph,
     drops: &HashMap<VertexId, Vec<usize>>,
-    edits: &mut Vec<Edit>,
+    requests: &mut Vec<Request>,
 ) {
     let dropped: Vec<Proxy> = drops.keys().filter_map(|&id| graph.proxy(id)).collect();
     let lists = |edges: &crate::Adjacency| -> Vec<(VertexId, VertexId)> {
@@ -80,13 +81,13 @@ fn expand_drops(
         host.all_gather(edges.clone()).concat()
     };
     edges.extend(reversed.into_iter().map(|(target, source)| (source, target)));
-    edges.extend(edits.iter().map(|edit| (edit.source.id, edit.target.id)));
+    edges.extend(requests.iter().map(|request| (request.source.id, request.target.id)));
     let end = |id| Endpoint { id, master: 0, out_degree: 0 };
     edges.sort_unstable();
     edges.dedup();
     for (source, target) in edges {
         for &change in [source, target].iter().filter_map(|id| drops.get(id)).flatten() {
-            edits.push(Edit {
+            requests.push(Request {
                 source: end(source),
                 target: end(target),
                 change,

@@ -28,6 +28,11 @@ fn refusal(path: &Path, what: &str, advice: &str) -> Error {
 
 pub(super) fn refuse_binary(sample: &Sample, path: &Path) -> Result<()> {
     let head = sample.bytes;
+    if head.starts_with(b"\x89RWG") {
+        let cause = "this is a stored graph, which must be a plain file of its own: it cannot be \
+                     compressed or piped, and its start must not be damaged";
+        return Err(Error::in_file(path, cause));
+    }
     for (offset, mark, what, advice) in BINARY {
         if head.get(offset..).is_some_and(|rest| rest.starts_with(mark)) {
             return Err(refusal(path, what, advice));

@@ -249,7 +249,7 @@ pub(crate) fn stem_and_ending(path: &Path) -> (PathBuf, String) {
 pub(crate) const COMPRESSED_ENDINGS: [&str; 5] = ["gz", "xz", "bz2", "zst", "zstd"];
 
 /// One of `parts` ranges of nearly equal length that make up `0..count`.
-pub(super) fn part(count: u64, index: usize, parts: usize) -> Range<u64> {
+pub(crate) fn part(count: u64, index: usize, parts: usize) -> Range<u64> {
     let border = |index: usize| (u128::from(count) * index as u128 / parts as u128) as u64;
     border(index)..border(index + 1)
 }

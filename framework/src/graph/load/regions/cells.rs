@@ -34,7 +34,7 @@ pub(super) fn grow(host: &Host, around: &Neighborhood, wanted: usize) -> Cells {
         |&place: &usize| labels[place] == UNREACHED && around.neighbors(place).len() > 0;
     let left_over: Vec<usize> = around.block.clone().filter(is_left_over).collect();
     let further = host.sum(left_over.len()).min(wanted) as u64;
-    left_over.iter().for_each(|&place| labels[place] = scramble(around.ids[place]) / 2);
+    left_over.iter().for_each(|&place| labels[place] = scramble(around.ids.get(place)) / 2);
     spread(host, around, &mut labels, left_over.clone(), 0);
     left_over.iter().for_each(|&place| labels[place] = seeded + scramble(labels[place]) % further);
 
@@ -47,7 +47,7 @@ fn pick_seeds(host: &Host, around: &Neighborhood, wanted: usize) -> Vec<usize> {
     let degree = |place| around.neighbors(place).len() as u64;
     let total = host.sum(around.block.clone().map(degree).sum::<u64>()).max(1);
     let is_seed =
-        |&place: &usize| scramble(!around.ids[place]) % total < degree(place) * wanted as u64;
+        |&place: &usize| scramble(!around.ids.get(place)) % total < degree(place) * wanted as u64;
     around.block.clone().filter(is_seed).collect()
 }
 
@@ -67,7 +67,7 @@ fn spread(
                 .extend(around.neighbors(place).filter(|&next| lower(&mut labels[next], offered)));
         }
         let abroad = lowered.extract_if(.., |place| !around.block.contains(place));
-        let news = abroad.map(|place| (around.home(place), (around.ids[place], labels[place])));
+        let news = abroad.map(|place| (around.home(place), (around.ids.get(place), labels[place])));
         for (id, offered) in host.deliver(news) {
             let place = around.place(id);
             lowered.extend(lower(&mut labels[place], offered).then_some(place));
@@ -110,9 +110,9 @@ impl Cells {
         if count == self.weights.len() {
             return self;
         }
-        for (&id, cell) in around.ids[around.block.clone()].iter().zip(&mut self.of_block) {
+        for (place, cell) in around.block.clone().zip(&mut self.of_block) {
             if let Some(&[start, end, ..]) = starts.get(*cell as usize..) {
-                *cell = (start + scramble(id) % (end - start)) as u32;
+                *cell = (start + scramble(around.ids.get(place)) % (end - start)) as u32;
             }
         }
         Self::weigh(host, around, self.of_block, count)

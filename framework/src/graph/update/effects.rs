@@ -1,4 +1,4 @@
-//! Works out what a batch means before anything changes. All ranks come to the same plan.
+//! Works out what a batch means before anything changes. All ranks come to the same result.
 
 use hashbrown::HashMap;
 
@@ -10,7 +10,7 @@ use crate::{Endpoint, Host, Name, Result, VertexId, Weight};
 
 /// One change to one of this rank's edges.
 #[derive(Clone, Copy)]
-pub(super) struct Edit {
+pub(super) struct Request {
     pub source: Endpoint,
     pub target: Endpoint,
     /// The index of the change.
@@ -35,8 +35,8 @@ pub(super) struct Fate {
 }
 
 #[derive(Default)]
-pub(super) struct Plan {
-    pub edits: Vec<Edit>,
+pub(super) struct Effects {
+    pub requests: Vec<Request>,
     /// In the order of their first change, with each entry as the batch leaves it.
     pub fates: Vec<Fate>,
     pub events: Vec<Event>,
@@ -46,22 +46,22 @@ pub(super) struct Plan {
     by_name: HashMap<Name, usize>,
 }
 
-impl Plan {
+impl Effects {
     pub fn new(host: &Host, graph: &Graph, batch: &Batch) -> Result<Self> {
         let names = batch.changes.iter().flat_map(Change::names);
         let entries = graph.directory.look_up(host, names).into_iter();
-        let mut planner =
-            Planner { plan: Self::default(), graph, rank: host.rank(), entries, change: 0 };
+        let mut reader =
+            Reader { effects: Self::default(), graph, rank: host.rank(), entries, change: 0 };
         for (index, change) in batch.changes.iter().enumerate() {
-            planner.change = index;
-            planner.plan(change).map_err(|cause| batch.remark(index, cause))?;
+            reader.change = index;
+            reader.read(change).map_err(|cause| batch.remark(index, cause))?;
         }
-        Ok(planner.plan)
+        Ok(reader.effects)
     }
 }
 
-struct Planner<'a> {
-    plan: Plan,
+struct Reader<'a> {
+    effects: Effects,
     graph: &'a Graph,
     rank: usize,
     /// What the directory held for each name in the batch, in order.
@@ -69,8 +69,8 @@ struct Planner<'a> {
     change: usize,
 }
 
-impl Planner<'_> {
-    fn plan(&mut self, change: &Change) -> Result<(), String> {
+impl Reader<'_> {
+    fn read(&mut self, change: &Change) -> Result<(), String> {
         if let Some(weight) = change.weight() {
             crate::WeightUse::NonNegative.check(weight)?;
         }
@@ -83,7 +83,7 @@ impl Planner<'_> {
             }
             Change::Delete(source, target) => match (self.living(source), self.living(target)) {
                 (Some(from), Some(to)) if from.id != to.id => {
-                    self.edit(from, to, Action::Delete)?
+                    self.request(from, to, Action::Delete)?
                 }
                 _ => self.warn(missing_edge(change)),
             },
@@ -110,19 +110,25 @@ impl Planner<'_> {
 
     fn join(&mut self, source: &Name, target: &Name, action: Action) -> Result<(), String> {
         let (source, target) = (self.ensure(source), self.ensure(target));
-        if source.id == target.id { Ok(()) } else { self.edit(source, target, action) }
+        if source.id == target.id { Ok(()) } else { self.request(source, target, action) }
     }
 
-    fn edit(&mut self, source: Entry, target: Entry, action: Action) -> Result<(), String> {
-        let Graph { policy, layout, directed, .. } = self.graph;
-        let (source, target) = (source.seat.endpoint(source.id), target.seat.endpoint(target.id));
+    fn request(&mut self, source: Entry, target: Entry, action: Action) -> Result<(), String> {
+        let (Graph { layout, directed, .. }, policy) = (self.graph, self.graph.cut.policy());
+        let (source, target) =
+            (source.assignment.endpoint(source.id), target.assignment.endpoint(target.id));
         let ways = [(source, target, true), (target, source, false)];
         for (source, target, warns) in ways.into_iter().take(if *directed { 1 } else { 2 }) {
             let owner = if layout.ranks == 1 { 0 } else { policy.owner(&source, &target, layout) };
-            if checked_rank(owner, &**policy, layout).map_err(|error| error.to_string())?
-                == self.rank
+            if checked_rank(owner, policy, layout).map_err(|error| error.to_string())? == self.rank
             {
-                self.plan.edits.push(Edit { source, target, change: self.change, action, warns });
+                self.effects.requests.push(Request {
+                    source,
+                    target,
+                    change: self.change,
+                    action,
+                    warns,
+                });
             }
         }
         Ok(())
@@ -131,10 +137,14 @@ impl Planner<'_> {
     /// The entry of the batch's next name, as the changes so far have left it.
     fn next_entry(&mut self, name: &Name) -> Option<Entry> {
         let stored = self.entries.next().flatten();
-        if self.plan.fates.is_empty() {
+        if self.effects.fates.is_empty() {
             return stored;
         }
-        self.plan.by_name.get(&name.canonical()).map(|&fate| self.plan.fates[fate].entry).or(stored)
+        self.effects
+            .by_name
+            .get(&name.canonical())
+            .map(|&fate| self.effects.fates[fate].entry)
+            .or(stored)
     }
 
     fn living(&mut self, name: &Name) -> Option<Entry> {
@@ -146,8 +156,8 @@ impl Planner<'_> {
             Some(entry) if entry.is_alive => return entry,
             Some(entry) => Entry { is_alive: true, ..entry },
             None => {
-                self.plan.new_ids += 1;
-                self.graph.directory.new_entry(self.plan.new_ids - 1)
+                self.effects.new_ids += 1;
+                self.graph.directory.new_entry(self.effects.new_ids - 1)
             }
         };
         self.record(name, entry);
@@ -157,7 +167,7 @@ impl Planner<'_> {
 
     /// Notes that a vertex has come to life or left it.
     fn record(&mut self, name: &Name, entry: Entry) {
-        let Plan { fates, by_name, .. } = &mut self.plan;
+        let Effects { fates, by_name, .. } = &mut self.effects;
         let fate = *by_name.entry(name.canonical()).or_insert_with(|| {
             fates.push(Fate { name: name.canonical(), entry, existed: !entry.is_alive });
             fates.len() - 1
@@ -166,11 +176,11 @@ impl Planner<'_> {
     }
 
     fn event(&mut self, vertex: VertexId, kind: EventKind) {
-        self.plan.events.push(Event { change: self.change, vertex, kind });
+        self.effects.events.push(Event { change: self.change, vertex, kind });
     }
 
     fn warn(&mut self, cause: String) {
-        self.plan.warnings.push((self.change, cause));
+        self.effects.warnings.push((self.change, cause));
     }
 }
 
