@@ -19,13 +19,16 @@
 //! # Ok::<(), roundwise::Error>(())
 //! ```
 
+mod packed;
 mod repair;
 mod solution;
 mod tracker;
 mod tree;
 mod verify;
 
-use roundwise::{Buckets, Error, Field, Graph, Host, Length, Min, Read, Result, VertexId, Write};
+use roundwise::{
+    Buckets, Edge, Error, Field, Graph, Host, Length, Min, Read, Result, VertexId, Write,
+};
 pub use tracker::ShortestPaths;
 pub use tree::{Branch, Paths, tree};
 pub use verify::verify;
@@ -51,20 +54,34 @@ pub fn sssp<L: Length>(
     sources: &[VertexId],
     options: &Options,
 ) -> Result<Field<L, Min>> {
+    let starts = sources.iter().map(|&source| (source, L::ZERO));
+    let extend = |edge: Edge, distance: L| distance.plus(edge.length());
+    let mut distance = search(host, graph, starts, options.bucket_of(graph)?, extend);
+    check_range(host, graph, &mut distance)?;
+    Ok(distance)
+}
+
+/// The least length of a path to each vertex, from vertices that start with a length of their own.
+fn search<L: Length>(
+    host: &Host,
+    graph: &Graph,
+    starts: impl Iterator<Item = (VertexId, L)>,
+    bucket_of: impl Fn(L) -> u64 + Sync,
+    extend: impl Fn(Edge, L) -> L + Sync,
+) -> Field<L, Min> {
     let mut distance = Field::new(graph, L::INFINITE);
-    for source in sources.iter().filter_map(|&source| graph.master(source)) {
-        distance.offer(source, L::ZERO);
+    for (source, start) in starts.filter_map(|(id, start)| Some((graph.master(id)?, start))) {
+        distance.offer(source, start);
     }
     host.sync(graph, &mut distance, Write::Master, Read::Src);
-    let mut buckets = Buckets::new(options.bucket_of(graph)?);
+    let mut buckets = Buckets::new(bucket_of);
     while let Some(due) = buckets.next(host, &mut distance) {
         buckets.settle(due, graph, graph.outgoing(), &mut distance, |edge, distance| {
-            Some(distance.plus(edge.length()))
+            Some(extend(edge, distance))
         });
         host.sync(graph, &mut distance, Write::Dst, Read::Src);
     }
-    check_range(host, graph, &mut distance)?;
-    Ok(distance)
+    distance
 }
 
 impl Options {

@@ -7,6 +7,7 @@ use roundwise::{
     Value, VertexId, Weight, Write,
 };
 
+use super::packed::Packing;
 use super::repair::{BucketOf, Damage, Repair, Rule};
 use super::{Branch, Options, check_range, sssp, tree, verify};
 
@@ -52,8 +53,14 @@ impl<L: Length> Solution<L> {
         sources: &[VertexId],
         options: &Options,
     ) -> Result<Box<dyn AnySolution>> {
-        let mut distance = sssp::<L>(host, graph, sources, options)?;
-        let tree = options.tree.then(|| tree(host, graph, sources, &mut distance));
+        let packing = options.tree.then(|| Packing::new::<L>(host, graph, sources)).flatten();
+        let (distance, tree) = if let Some(packing) = packing {
+            packing.solve(host, graph, options).map(|(distance, tree)| (distance, Some(tree)))?
+        } else {
+            let mut distance = sssp::<L>(host, graph, sources, options)?;
+            let tree = options.tree.then(|| tree(host, graph, sources, &mut distance));
+            (distance, tree)
+        };
         let by_hops =
             Buckets::new(Box::new(|branch: Branch| branch.hops) as BucketOf<_>).with_history();
         Ok(Box::new(Self { options: options.clone(), distance, by_distance: None, tree, by_hops }))
