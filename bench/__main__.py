@@ -44,7 +44,7 @@ def parse() -> argparse.Namespace:
         prog="python3 -m bench",
         description="Times Roundwise beside its peers. The status is 1 if a program fails or an "
         "answer is wrong; a missed target only shows in the table.",
-        epilog="example: python3 -m bench sssp/kron-mpi --gapbs ~/gapbs --repeats 3",
+        epilog="example: python3 -m bench headline --gapbs ~/gapbs",
     )
     add = parser.add_argument
     add("cases", nargs="*", metavar="SUITE[/CASE]", help="may hold wildcards (default: all)")
@@ -56,7 +56,8 @@ def parse() -> argparse.Namespace:
         ("--bin", ROOT / "target/release", "Roundwise's executables"),
     ]:
         add(option, type=Path, metavar="DIR", default=default, help=f"{purpose} (%(default)s)")
-    add("--repeats", type=int, metavar="N", default=7, help="turns of each side (%(default)s)")
+    add("--repeats", type=int, metavar="N", default=40, help="turns at most (%(default)s)")
+    add("--seconds", type=float, metavar="S", default=45, help="a case's cap on time (%(default)s)")
     options = parser.parse_args()
     if options.repeats < 1:
         parser.error("--repeats must be at least 1")
@@ -69,7 +70,7 @@ def measure_case(name: str, case: Case, bench: Bench) -> None:
         for result in case(bench):
             print(result.row(name), flush=True)
     except BenchError as error:
-        print(f"| {name} | **failed** | | | | | **no** |", flush=True)
+        print(f"| {name} | **failed** | | | | | | **no** |", flush=True)
         print(f"bench: {name}: {error}", file=sys.stderr)
         sys.exit(1)
 
@@ -105,7 +106,8 @@ def main() -> int:
         roundwise = Roundwise(options.bin.resolve(), Path(scratch))
         inputs = Inputs(roundwise, options.data, options.graphs)
         gapbs = Gapbs(options.gapbs and options.gapbs.resolve())
-        return 0 if measure(cases, Bench(roundwise, gapbs, inputs, options.repeats)) else 1
+        bench = Bench(roundwise, gapbs, inputs, options.repeats, options.seconds)
+        return 0 if measure(cases, bench) else 1
 
 
 if __name__ == "__main__":

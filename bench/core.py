@@ -2,15 +2,15 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import TypeVar
+from time import monotonic
 
 from bench.gapbs import Gapbs
 from bench.inputs import Inputs
 from bench.results import Result
 from bench.roundwise import Roundwise
 
-Ours = TypeVar("Ours")
-Peer = TypeVar("Peer")
+FEWEST_TURNS = 7
+"""With fewer, an interval looks narrower than it is."""
 
 
 @dataclass(frozen=True)
@@ -18,14 +18,25 @@ class Bench:
     roundwise: Roundwise
     gapbs: Gapbs
     inputs: Inputs
-    repeats: int
+    most_turns: int
+    most_seconds: float
 
-    def alternate(
-        self, ours: Callable[[int], Ours], peer: Callable[[int], Peer]
-    ) -> tuple[list[Ours], list[Peer]]:
-        """Calls both with each repeat's number, in turn, so that a machine's drift hits both."""
-        pairs = [(ours(repeat), peer(repeat)) for repeat in range(self.repeats)]
-        return [pair[0] for pair in pairs], [pair[1] for pair in pairs]
+    def settle(self, turn: Callable[[int], Iterable[Result]]) -> list[Result]:
+        """Takes turns until every ratio is settled, or a cap is reached.
+
+        A turn runs us and the peer one after the other, so that a machine's drift hits both, and
+        returns each row with that turn's figures.
+        """
+        rows = list(turn(0))
+        # The first turn may have had to make the inputs.
+        deadline = monotonic() + self.most_seconds
+        for number in range(1, self.most_turns):
+            if number >= FEWEST_TURNS and all(row.is_settled() for row in rows):
+                break
+            if number >= 3 and monotonic() > deadline:
+                break
+            rows = [row.joined(more) for row, more in zip(rows, turn(number), strict=True)]
+        return rows
 
 
 Case = Callable[[Bench], Iterable[Result]]

@@ -51,17 +51,19 @@ class Gapbs:
         """The power of two at which its `sssp` is fastest. The sweep is made once."""
 
         def seconds(delta: int) -> float:
-            options = ("-d", delta, "-r", graph.sources(16)[0], "-n", 2)
+            options = ("-d", delta, "-r", graph.source(0), "-n", 2)
             return min(self.run("sssp", self.binary(graph), *options).trials)
 
         name = f"{graph.name}-gapbs-delta.txt"
         path = graph.inputs.cached(name, lambda path: path.write_text(str(sweep(seconds))))
         return int(path.read_text())
 
-    def sssp(self, graph: Graph, source: int, trials: int) -> KernelRun:
-        """Its `sssp` at its best: from the binary file, with the best delta."""
-        options = ("-d", self.best_delta(graph), "-r", source, "-n", trials, "-a")
-        return self.run("sssp", self.binary(graph), *options)
+    def sssp(
+        self, graph: Graph, file: Path, source: int, *options: Argument, trials: int = 1
+    ) -> KernelRun:
+        """Its `sssp` on one of the graph's files, with the best delta."""
+        delta = self.best_delta(graph)
+        return self.run("sssp", file, "-d", delta, "-r", source, "-n", trials, *options)
 
 
 def sweep(seconds: Callable[[int], float]) -> int:

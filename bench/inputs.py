@@ -3,10 +3,11 @@
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from bench.process import Argument, require
-from bench.roundwise import Roundwise
+from bench.roundwise import Layout, Roundwise
 
 WEIGHTS = ("--weights", "1..255")
 
@@ -68,15 +69,23 @@ class Graph:
         """Galois' binary format, with each edge both ways."""
         return self._file(f"{self.name}.gr" if self.weighted else f"{self.name}-unweighted.gr")
 
+    def stored(self, layout: Layout, *options: Argument) -> Path:
+        """Our own binary format, for this many ranks."""
+        name = "-".join(str(word).lstrip("-") for word in (self.binary().stem, *options))
+        command = ("store", self.binary(), "--undirected", "--ranks", layout.ranks, *options)
+        make = partial(self.inputs.roundwise.tool, *command)
+        return self.inputs.cached(f"{name}-{layout.ranks}.rwg", make)
+
     def work(self, kind: str, *options: Argument) -> Path:
         """A file from `roundwise generate sources`, `queries` or `updates`."""
         name = "-".join(str(word).lstrip("-") for word in (self.name, kind, *options))
         command = ("generate", kind, self.binary(), "--undirected", *options)
         return self.inputs.made(f"{name}.txt", *command)
 
-    def sources(self, count: int) -> list[int]:
-        """Distinct random vertices of the largest component."""
-        return [int(line) for line in self.work("sources", "--count", count).read_text().split()]
+    def source(self, turn: int) -> int:
+        """A random vertex of the largest component, and another one for each turn."""
+        sources = self.work("sources", "--count", 64).read_text().split()
+        return int(sources[turn % len(sources)])
 
     def _file(self, name: str) -> Path:
         return self.inputs.made(name, *self.recipe, *(WEIGHTS if self.weighted else ()))

@@ -1,11 +1,17 @@
 """A measured figure beside its peer's and its target, and the table of them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from statistics import median
+from dataclasses import dataclass, replace
+from random import Random
+from statistics import median, quantiles
 from typing import Literal
 
 Unit = Literal["seconds", "bytes", "number"]
+
+TOLERANCE = 0.15
+"""A ratio is settled when both ends of its 95% interval are within this share of it."""
+
+RESAMPLES = 2000
 
 
 @dataclass(frozen=True)
@@ -24,7 +30,7 @@ class Size:
 
 @dataclass(frozen=True)
 class Result:
-    """One row of the table. `ours` and `peer` hold a figure for each repeat."""
+    """One row of the table. `ours` and `peer` hold a figure for each turn, in pairs."""
 
     what: str
     ours: Sequence[float]
@@ -40,6 +46,25 @@ class Result:
         ours, peer = median(self.ours), median(self.peer)
         return peer / ours if isinstance(self.target, Speed) else ours / peer
 
+    def joined(self, later: "Result") -> "Result":
+        return replace(self, ours=[*self.ours, *later.ours], peer=[*self.peer, *later.peer])
+
+    def interval(self) -> tuple[float, float]:
+        """The figure's 95% interval, by a bootstrap that keeps each turn's pair together."""
+        random, turns = Random(0), range(len(self.ours))
+
+        def resampled() -> float:
+            drawn = random.choices(turns, k=len(turns))
+            peer = [self.peer[turn] for turn in drawn] if self.peer else []
+            return replace(self, ours=[self.ours[turn] for turn in drawn], peer=peer).figure()
+
+        cuts = quantiles([resampled() for _ in range(RESAMPLES)], n=40)
+        return cuts[0], cuts[-1]
+
+    def is_settled(self) -> bool:
+        figure = self.figure()
+        return all(abs(end - figure) <= TOLERANCE * figure for end in self.interval())
+
     def met(self) -> bool | None:
         """None if there is no target."""
         if isinstance(self.target, Speed):
@@ -52,7 +77,16 @@ class Result:
         ratio = f"{written(self.figure(), 'number')}x {kind}" if self.peer else ""
         met = {True: "yes", False: "**no**", None: ""}[self.met()]
         ours = written(median(self.ours), self.unit)
-        return f"| {' | '.join([case, self.what, self._target(), ours, peer, ratio, met])} |"
+        cells = [case, self.what, self._target(), ours, peer, ratio, self._interval(), met]
+        return f"| {' | '.join(cells)} |"
+
+    def _interval(self) -> str:
+        if len(self.ours) == 1:
+            return ""
+        low, high = (written(end, "number" if self.peer else self.unit) for end in self.interval())
+        return (
+            f"{low} to {high}, {len(self.ours)} turns{'' if self.is_settled() else ', unsettled'}"
+        )
 
     def _target(self) -> str:
         match self.target:
@@ -65,7 +99,9 @@ class Result:
         return ""
 
 
-HEADER = "| Case | Measure | Target | Ours | Peer | Ratio | Met |\n|---|---|---|---|---|---|---|"
+HEADER = (
+    "| Case | Measure | Target | Ours | Peer | Ratio | 95% interval | Met |\n" + "|---" * 8 + "|"
+)
 
 UNITS: dict[Unit, list[tuple[float, str]]] = {
     "seconds": [(1, " s"), (1e-3, " ms"), (1e-6, " µs")],

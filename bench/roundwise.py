@@ -37,6 +37,10 @@ class AppRun:
     def compute_seconds(self) -> float:
         return float(self.stats["compute_seconds"])
 
+    @property
+    def load_seconds(self) -> float:
+        return float(self.stats["load_seconds"])
+
     def rows(self) -> Iterator[list[str]]:
         """The cells of each row of the results, without the header."""
         with self.output.open() as lines:

@@ -18,20 +18,20 @@ def uniform(bench: Bench) -> Graph:
     return bench.inputs.generated("uniform4000", "uniform", *size, weighted=True)
 
 
-def weighted(bench: Bench) -> Iterator[Result]:
+def weighted(bench: Bench) -> list[Result]:
     """Both fill the whole matrix, and the sums of its rows must agree."""
     graph = uniform(bench)
 
-    def ours(_: int) -> tuple[float, list[float]]:
+    def turn(_: int) -> Iterator[Result]:
         run = bench.roundwise.run("apsp", THREADS, graph.binary(), output="matrix.npy")
+        peer, expected = networkit_apsp(graph.text())
         cells = run.output.read_bytes()[-8 * VERTICES**2 :]
-        return run.compute_seconds, [sum(row) for row in iter_unpack(f"<{VERTICES}d", cells)]
-
-    our_runs, peer_runs = bench.alternate(ours, lambda _: networkit_apsp(graph.text()))
-    for (_, found), (_, expected) in zip(our_runs, peer_runs, strict=True):
+        found = [sum(row) for row in iter_unpack(f"<{VERTICES}d", cells)]
         require(found == expected, "apsp and NetworKit disagree")
-    seconds = [run[0] for run in our_runs], [run[0] for run in peer_runs]
-    yield Result(f"{graph.name}, {THREADS}: compute", *seconds, Speed(5), peer_name="NetworKit")
+        what = f"{graph.name}, {THREADS}: compute"
+        yield Result(what, [run.compute_seconds], [peer], Speed(5), peer_name="NetworKit")
+
+    return bench.settle(turn)
 
 
 CASES: dict[str, Case] = {"weighted": weighted}

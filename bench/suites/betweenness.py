@@ -39,7 +39,7 @@ def require_same(found: list[float], expected: list[float]) -> None:
 
 def sampled(
     make: Callable[[Bench], Graph], targets: tuple[float, float, float], bench: Bench
-) -> Iterator[Result]:
+) -> list[Result]:
     """gapbs draws its own sources, so each of our runs is checked against a verified one."""
     graph = make(bench)
     sources = graph.work("sources", "--count", SOURCES)
@@ -57,34 +57,32 @@ def sampled(
 
     expected = scores(solve(THREADS, "--verify"))
 
-    def checked(layout: Layout, options: tuple[Argument, ...]) -> AppRun:
-        run = solve(layout, *options)
-        require_same(scores(run), expected)
-        return run
+    def turn(_: int) -> Iterator[Result]:
+        peer = bench.gapbs.run("bc", bench.gapbs.binary(graph), "-i", SOURCES, "-n", 1)
+        for name, layout, options, target in entrants:
+            run = solve(layout, *options)
+            require_same(scores(run), expected)
+            seconds = [run.compute_seconds], [peer.compute_seconds]
+            yield Result(f"{graph.name}, {layout}, {name}", *seconds, Speed(target))
+            if make is roads and options is MIN_ROUNDS:
+                peak = sum(rank["peak_rss_bytes"] for rank in run.stats["per_rank"])
+                yield Result("min-rounds: peak memory of all ranks", [peak], (), Size(1e9), "bytes")
 
-    ours, peer = bench.alternate(
-        lambda _: [checked(layout, options) for _, layout, options, _ in entrants],
-        lambda _: bench.gapbs.run("bc", bench.gapbs.binary(graph), "-i", SOURCES, "-n", 1),
-    )
-    peer_seconds = [run.compute_seconds for run in peer]
-    for index, (name, layout, _, target) in enumerate(entrants):
-        seconds = [runs[index].compute_seconds for runs in ours]
-        yield Result(f"{graph.name}, {layout}, {name}", seconds, peer_seconds, Speed(target))
-    if make is roads:
-        peaks = [sum(rank["peak_rss_bytes"] for rank in r[-1].stats["per_rank"]) for r in ours]
-        yield Result("min-rounds: peak memory of all ranks", peaks, (), Size(1e9), "bytes")
+    return bench.settle(turn)
 
 
-def exact(bench: Bench) -> Iterator[Result]:
-    """igraph takes minutes, so it runs once."""
+def exact(bench: Bench) -> list[Result]:
+    """igraph takes minutes, so it runs once, and the interval shows only our own spread."""
     graph = enron(bench)
-    seconds, expected = igraph_betweenness(graph.text())
-    ours = []
-    for _ in range(bench.repeats):
+    peer, expected = igraph_betweenness(graph.text())
+
+    def turn(_: int) -> Iterator[Result]:
         run = bench.roundwise.run("betweenness", THREADS, graph.binary())
         require_same(scores(run), expected)
-        ours.append(run.compute_seconds)
-    yield Result(f"{graph.name}, {THREADS}, exact", ours, [seconds], Speed(15), peer_name="igraph")
+        what = f"{graph.name}, {THREADS}, exact"
+        yield Result(what, [run.compute_seconds], [peer], Speed(15), peer_name="igraph")
+
+    return bench.settle(turn)
 
 
 CASES: dict[str, Case] = {

@@ -30,42 +30,43 @@ def race(
     ours: Callable[[Layout, int], Measure],
     peer: Callable[[int], Measure],
     tolerance: float = 0,
-) -> Iterator[Result]:
+) -> list[Result]:
     """Runs both layouts and gapbs in turn, and requires the same answer of all three."""
-    pairs, peers = bench.alternate(lambda turn: (ours(THREADS, turn), ours(MPI, turn)), peer)
-    for pair, (_, expected) in zip(pairs, peers, strict=True):
-        for _, found in pair:
+
+    def turn(number: int) -> Iterator[Result]:
+        threads, (seconds, expected), mpi = ours(THREADS, number), peer(number), ours(MPI, number)
+        for _, found in (threads, mpi):
             close = abs(found - expected) <= tolerance * expected
             require(close, f"{what} gave {found}, and gapbs {expected}")
-    threads, mpi = ([pair[layout][0] for pair in pairs] for layout in (0, 1))
-    yield Result(f"{what}, {THREADS}", threads, [seconds for seconds, _ in peers], Speed(target))
-    yield Result(f"{what}, {MPI}", mpi, threads, Speed(0.5), peer_name=str(THREADS))
+        yield Result(f"{what}, {THREADS}", [threads[0]], [seconds], Speed(target))
+        yield Result(f"{what}, {MPI}", [mpi[0]], [threads[0]], Speed(0.5), peer_name=str(THREADS))
+
+    return bench.settle(turn)
 
 
-def bfs(bench: Bench) -> Iterator[Result]:
+def bfs(bench: Bench) -> list[Result]:
     """From a new source each turn. The figure is the vertices reached."""
     graph = kronecker(bench)
-    sources = graph.sources(max(bench.repeats, 16))
 
     def ours(layout: Layout, turn: int) -> Measure:
-        options = ("--source", sources[turn], "--runs", TRIALS)
-        run = bench.roundwise.run("bfs", layout, graph.binary(), *options)
+        options = ("--source", graph.source(turn), "--runs", TRIALS)
+        run = bench.roundwise.run("bfs", layout, graph.stored(layout), *options)
         return run.compute_seconds, sum(distance != "inf" for _, distance in run.rows())
 
     def peer(turn: int) -> Measure:
-        options = ("-r", sources[turn], "-n", TRIALS, "-a")
+        options = ("-r", graph.source(turn), "-n", TRIALS, "-a")
         run = bench.gapbs.run("bfs", bench.gapbs.binary(graph), *options)
         return run.compute_seconds, run.numbers(r"Tree has (\d+) nodes")[0]
 
     return race(bench, "bfs", 1, ours, peer)
 
 
-def components(bench: Bench) -> Iterator[Result]:
+def components(bench: Bench) -> list[Result]:
     """The figure is the size of the largest component."""
     graph = kronecker(bench)
 
     def ours(layout: Layout, _: int) -> Measure:
-        run = bench.roundwise.run("components", layout, graph.binary(), "--runs", TRIALS)
+        run = bench.roundwise.run("components", layout, graph.stored(layout), "--runs", TRIALS)
         return run.compute_seconds, max(Counter(label for _, label in run.rows()).values())
 
     def peer(_: int) -> Measure:
@@ -75,7 +76,7 @@ def components(bench: Bench) -> Iterator[Result]:
     return race(bench, "components", 0.5, ours, peer)
 
 
-def pagerank(bench: Bench) -> Iterator[Result]:
+def pagerank(bench: Bench) -> list[Result]:
     """gapbs loses the scores of vertices without edges, so the figure is a ratio of two scores."""
     graph = kronecker(bench)
 
@@ -85,7 +86,7 @@ def pagerank(bench: Bench) -> Iterator[Result]:
 
     def ours(layout: Layout, _: int) -> Measure:
         options = ("--iterations", ITERATIONS, "--runs", 3)
-        run = bench.roundwise.run("pagerank", layout, graph.binary(), *options)
+        run = bench.roundwise.run("pagerank", layout, graph.stored(layout), *options)
         return run.compute_seconds / ITERATIONS, lead([float(score) for _, score in run.rows()])
 
     def peer(_: int) -> Measure:
@@ -96,12 +97,12 @@ def pagerank(bench: Bench) -> Iterator[Result]:
     return race(bench, "pagerank, one iteration", 1, ours, peer, tolerance=1e-2)
 
 
-def clustering(bench: Bench) -> Iterator[Result]:
+def clustering(bench: Bench) -> list[Result]:
     """Ours counts for each vertex, and gapbs only the total, which is the figure."""
     graph = kronecker(bench)
 
     def ours(layout: Layout, _: int) -> Measure:
-        run = bench.roundwise.run("clustering", layout, graph.binary())
+        run = bench.roundwise.run("clustering", layout, graph.stored(layout))
         return run.compute_seconds, sum(int(row[1]) for row in run.rows()) / 3
 
     def peer(_: int) -> Measure:
@@ -111,17 +112,19 @@ def clustering(bench: Bench) -> Iterator[Result]:
     return race(bench, "clustering", 0.5, ours, peer)
 
 
-def unrivalled(app: str, bench: Bench) -> Iterator[Result]:
+def unrivalled(app: str, bench: Bench) -> list[Result]:
     """gapbs has no such kernel, so the two layouts are held against each other."""
 
-    def run(layout: Layout, _: int) -> tuple[float, int]:
-        run = bench.roundwise.run(app, layout, kronecker(bench).binary())
-        return run.compute_seconds, hash(run.output.read_bytes())
+    def run(layout: Layout) -> tuple[float, bytes]:
+        run = bench.roundwise.run(app, layout, kronecker(bench).stored(layout))
+        return run.compute_seconds, run.output.read_bytes()
 
-    mpi, threads = bench.alternate(partial(run, MPI), partial(run, THREADS))
-    require(len({answer for _, answer in mpi + threads}) == 1, f"{app}'s answers differ")
-    seconds = [seconds for seconds, _ in mpi], [seconds for seconds, _ in threads]
-    yield Result(f"{app}, {MPI}", *seconds, Speed(0.5), peer_name=str(THREADS))
+    def turn(_: int) -> Iterator[Result]:
+        (mpi, found), (threads, expected) = run(MPI), run(THREADS)
+        require(found == expected, f"{app}'s answers differ")
+        yield Result(f"{app}, {MPI}", [mpi], [threads], Speed(0.5), peer_name=str(THREADS))
+
+    return bench.settle(turn)
 
 
 CASES: dict[str, Case] = {

@@ -16,7 +16,7 @@ from bench.inputs import Graph
 from bench.process import Argument, require
 from bench.results import Result, Size
 from bench.roundwise import MPI, THREADS, AppRun, Layout
-from bench.suites.sssp import TRIALS, compute, roads
+from bench.suites.sssp import TRIALS, roads
 
 QUERIES = 200
 NEAR = ("--within", 20)
@@ -35,10 +35,13 @@ def regions(bench: Bench, graph: Graph) -> Iterator[Result]:
         options = ("--partition", "regions", "--source", 0, "--target", 0)
         return bench.roundwise.run("sssp", layout, graph.binary(), *options)
 
-    runs = [load(MPI) for _ in range(bench.repeats)]
-    seconds = [run.stats["phases"]["build_seconds"] for run in runs]
-    yield Result(f"{graph.name}, {MPI}: partition and build", seconds, target=Size(2))
-    for stats, bound in [(runs[0].stats, 1.02), (load(Layout(ranks=16, threads=1)).stats, 1.05)]:
+    def turn(_: int) -> Iterator[Result]:
+        seconds = load(MPI).stats["phases"]["build_seconds"]
+        yield Result(f"{graph.name}, {MPI}: partition and build", [seconds], target=Size(2))
+
+    yield from bench.settle(turn)
+    for ranks, bound in [(2, 1.02), (16, 1.05)]:
+        stats = load(Layout(ranks, threads=1)).stats
         what = f"{graph.name}, {stats['ranks']} ranks"
         mirrors = [100 * (stats["replication_factor"] - 1)]
         limit = Size(round(100 * (bound - 1)))
@@ -49,7 +52,7 @@ def regions(bench: Bench, graph: Graph) -> Iterator[Result]:
 
 
 def ask(bench: Bench, layout: Layout, queries: Path, *options: Argument) -> AppRun:
-    graph = roads(bench).binary()
+    graph = roads(bench).stored(layout)
     return bench.roundwise.run("route", layout, graph, "--queries", queries, *options)
 
 
@@ -57,29 +60,30 @@ def distances(run: AppRun) -> list[str]:
     return [row[2] for row in run.rows()]
 
 
-def latency(bench: Bench, layout: Layout, target: float, *, near: bool = False) -> Iterator[Result]:
+def latency(bench: Bench, layout: Layout, target: float, *, near: bool = False) -> list[Result]:
     """One query at a time, from its names to those of its path. The first few are verified."""
     graph, within = roads(bench), NEAR if near else ()
     queries = graph.work("queries", "--count", QUERIES, *within)
     first = bench.roundwise.scratch / "first-queries.txt"
     first.write_text("".join(queries.read_text().splitlines(keepends=True)[:10]))
     proven = distances(ask(bench, layout, first, "--verify"))
-    sources = graph.sources(max(bench.repeats, 16))
-    ours, peer = bench.alternate(
-        lambda _: ask(bench, layout, queries),
-        lambda repeat: bench.gapbs.sssp(graph, sources[repeat], TRIALS).compute_seconds,
-    )
-    found = distances(ours[-1])
-    require(len(found) == QUERIES and found[: len(proven)] == proven, "route's answers differ")
-    what = "median query within 20 hops" if near else "mean random query"
-    typical = [(median if near else mean)(run.stats["query_seconds"]) for run in ours]
-    yield Result(f"NE, {layout}: {what}", typical, peer, Size(target), peer_name="gapbs, one sssp")
+    what = f"NE, {layout}: {'median query within 20 hops' if near else 'mean random query'}"
+
+    def turn(number: int) -> Iterator[Result]:
+        ours, file = ask(bench, layout, queries), bench.gapbs.binary(graph)
+        peer = bench.gapbs.sssp(graph, file, graph.source(number), trials=TRIALS).compute_seconds
+        found = distances(ours)
+        require(len(found) == QUERIES and found[: len(proven)] == proven, "route's answers differ")
+        typical = (median if near else mean)(ours.stats["query_seconds"])
+        yield Result(what, [typical], [peer], Size(target), peer_name="gapbs, one sssp")
+
+    return bench.settle(turn)
 
 
 @contextmanager
 def serving(bench: Bench) -> Iterator[tuple[str, int]]:
     """The address and the process id of a service on loopback."""
-    options = (roads(bench).binary(), "--undirected", "--quiet", "--listen", "127.0.0.1:0")
+    options = (roads(bench).stored(THREADS), "--quiet", "--listen", "127.0.0.1:0")
     command = [str(word) for word in (*bench.roundwise.command("route", THREADS), *options)]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
         try:
@@ -130,7 +134,6 @@ def service(bench: Bench) -> Iterator[Result]:
 CASES: dict[str, Case] = {
     "regions": lambda bench: regions(bench, roads(bench)),
     "regions-shuffled": lambda bench: regions(bench, shuffled_roads(bench)),
-    "sssp-mpi": lambda bench: compute(bench, roads(bench), MPI, 0.8, "--partition", "regions")[:1],
     "random": lambda bench: latency(bench, THREADS, 0.5),
     "random-mpi": lambda bench: latency(bench, MPI, 1),
     "near": lambda bench: latency(bench, THREADS, 0.02, near=True),
