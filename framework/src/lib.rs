@@ -57,6 +57,7 @@
 //! | Get a graph | [`GraphBuilder`], [`Graph::read`] |
 //! | Name a vertex: in a file, on all ranks, on this rank | [`Name`], [`VertexId`], [`Proxy`] |
 //! | Compute | [`Adjacency::push`], [`Adjacency::pull`], [`Frontier`], [`Buckets`] |
+//! | Search from many sources at a time | [`multi_source`] |
 //! | Choose where masters and edges go | [`Partition`], [`Policy`] |
 //! | Write results | [`Job::write`], [`Table`] |
 //! | Test an app under every policy, against a serial algorithm | [`Sweep`], [`WholeGraph`] |
@@ -71,6 +72,7 @@ mod graph;
 mod harness;
 mod io;
 mod memory;
+pub mod multi_source;
 mod name;
 mod operators;
 mod output;
@@ -78,6 +80,7 @@ mod parallel;
 mod partition;
 mod progress;
 mod raw;
+mod sift;
 mod sweep;
 mod sync;
 mod system;

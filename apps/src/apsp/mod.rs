@@ -27,6 +27,7 @@ mod row;
 mod summary;
 mod tracker;
 mod verify;
+mod worker;
 
 use roundwise::{Error, Graph, Host, Length, Replicas, Result, VertexId};
 pub use row::MatrixRow;
@@ -34,10 +35,8 @@ pub use summary::RowSummary;
 pub use tracker::AllPairs;
 pub use verify::Verifier;
 
-use crate::paths::{
-    Count, Counter, Crew, Demand, Effort, Plan, Strategy, distance_rows, distinct_sources,
-    id_bound, require_memory,
-};
+use self::worker::Worker;
+use crate::paths::{Count, Effort, Method, Request, Strategy, distinct_sources, id_bound};
 
 /// About how many bytes of rows a team finishes before it hands them over.
 const CHUNK_BYTES: usize = 16 << 20;
@@ -70,7 +69,7 @@ pub fn apsp<L: Length>(host: &Host, graph: &Graph, options: &Options) -> Result<
     let vertices = graph.summary().vertices as usize;
     let sources = options.sources.as_ref().map_or(vertices, |chosen| chosen.len().min(vertices));
     let bytes = sources.div_ceil(host.ranks()) as f64 * options.row_bytes::<L>(vertices) as f64;
-    require_memory(host, bytes, "the matrix", "take fewer sources, or add machines")?;
+    host.require_memory(bytes, "the matrix", "take fewer sources, or add machines")?;
     let replicas = Replicas::new(host, graph, options.strategy.teams(host, graph))?;
     let mut rows = Vec::new();
     apsp_in_chunks(&replicas, options, |chunk| {
@@ -96,81 +95,31 @@ pub fn apsp_in_chunks<L: Length>(
     let sources = distinct_sources(host, graph, options.sources.as_deref())?;
     let columns = id_bound(host, graph);
     let row_bytes = options.row_bytes::<L>(columns).max(1);
-    let demand = Demand {
+    let request = Request {
         sources: &sources,
         uses_weights: true,
         counts_paths: options.counts,
+        cutoff: None,
         source_bytes: 3 * row_bytes / replicas.team().ranks(),
         thread_bytes: row_bytes,
     };
-    let plan = Plan::new(replicas, &options.strategy, &demand)?;
-    let mut workers: Vec<_> = (0..plan.crews).map(|_| Worker::new(&plan)).collect();
-    let (progress, teams) = (host.progress(sources.len() as u64, "sources"), replicas.count());
-    let batches = (CHUNK_BYTES / row_bytes / plan.batch).max(1);
-    for chunk in sources.chunks(teams * plan.batch * batches) {
-        plan.deal(replicas, &mut workers, chunk, |crew, worker, sources| {
-            let parts = worker.solve(crew, &plan, sources, options)?;
-            worker.rows.extend(row::assemble(crew, parts, columns, worker.solved));
-            worker.solved += sources.len();
+    let method = Method::new(replicas, &options.strategy, &request)?;
+    let (batching, teams) = (method.batching, replicas.count());
+    let worker = |_| (Worker::new(&method, options.counts, options.parents), Vec::new());
+    let mut workers = Vec::from_iter((0..batching.workers).map(worker));
+    let progress = host.progress(sources.len() as u64, "sources");
+    let batches = (CHUNK_BYTES / row_bytes / batching.batch).max(1);
+    for chunk in sources.chunks(teams * batching.batch * batches) {
+        batching.deal(replicas, chunk, &mut workers, |team, (worker, rows), sources| {
+            let solved = worker.solve(team, sources)?;
+            rows.extend(solved.iter().map(|row| row.to_dense(columns)));
             progress.advance((teams * sources.len()) as u64);
             Ok(())
         })?;
-        let mut rows: Vec<_> =
-            workers.iter_mut().flat_map(|worker| worker.rows.drain(..)).collect();
+        let mut rows = Vec::from_iter(workers.iter_mut().flat_map(|(_, rows)| rows.drain(..)));
         rows.sort_unstable_by_key(|row| row.source);
         take(rows)?;
     }
-    let rounds = workers.iter().map(|worker| (worker.counter.rounds + worker.distance_rounds, 0));
-    Ok(plan.effort(host, sources.len(), rounds))
-}
-
-/// What a crew keeps from batch to batch.
-struct Worker<L> {
-    counter: Counter,
-    distance_rounds: u64,
-    solved: usize,
-    rows: Vec<MatrixRow<L>>,
-}
-
-impl<L: Length> Worker<L> {
-    fn new(plan: &Plan) -> Self {
-        Self { counter: Counter::new(plan), distance_rounds: 0, solved: 0, rows: Vec::new() }
-    }
-
-    /// This rank's part of each source's row, by proxy and not yet by vertex.
-    fn solve(
-        &mut self,
-        crew: &Crew,
-        plan: &Plan,
-        sources: &[VertexId],
-        options: &Options,
-    ) -> Result<Vec<MatrixRow<L>>> {
-        let mut parts: Vec<_> =
-            sources.iter().map(|&source| MatrixRow::new(source, Vec::new())).collect();
-        if plan.is_weighted() {
-            let (distances, rounds) = distance_rows(crew, plan, sources)?;
-            parts
-                .iter_mut()
-                .zip(distances)
-                .for_each(|(part, distances)| part.distances = distances);
-            self.distance_rounds += rounds;
-        }
-        if !plan.is_weighted() || options.counts {
-            let reached = self.counter.count(crew, sources)?.reached(crew, options.counts);
-            for (part, reached) in parts.iter_mut().zip(reached) {
-                part.counts = reached.counts;
-                if !plan.is_weighted() {
-                    part.distances = reached.hops.into_iter().map(length_of).collect();
-                }
-            }
-        }
-        if options.parents {
-            parents::find(crew, &mut parts);
-        }
-        Ok(parts)
-    }
-}
-
-fn length_of<L: Length>(hops: u32) -> L {
-    hops.finite().map_or(L::INFINITE, L::from_weight)
+    let rounds = workers.iter().map(|(worker, _)| (worker.rounds(), 0));
+    Ok(method.effort(host, sources.len(), rounds.collect()))
 }

@@ -3,55 +3,71 @@
 //! A breadth-first search follows the edges that the distances prove to be on shortest paths. So
 //! the tree is the same under every partitioning, and edges of weight zero close no cycle in it.
 
-use roundwise::{Graph, LaneSet, Lanes, Length, Min, Proxy, Read, VertexId, Write};
+use roundwise::multi_source::{Levels, Team};
+use roundwise::{Graph, Lanes, Length, Min, Proxy, Read, VertexId, Write};
 
-use super::MatrixRow;
-use crate::paths::Crew;
+/// The trees of a batch.
+pub(super) struct Trees<L>(Vec<Tree<L>>);
 
-const ORPHAN: VertexId = VertexId::MAX;
-
-/// Fills the parents of rows that are indexed by proxy.
-pub(super) fn find<L: Length>(crew: &Crew, rows: &mut [MatrixRow<L>]) {
-    let graph = crew.graph;
-    let mut trees: Vec<_> = rows.iter_mut().map(|row| Tree::new(graph, row)).collect();
-    loop {
-        crew.sync(trees.iter_mut().map(|tree| &mut tree.suitors), Write::Dst, Read::Any);
-        crew.each(&mut trees, |tree| tree.grow(graph));
-        if !crew.any(trees.iter().any(|tree| !tree.level.is_empty())) {
-            return;
-        }
-    }
-}
-
-struct Tree<'r, L> {
-    row: &'r mut MatrixRow<L>,
+struct Tree<L> {
+    /// By proxy.
+    distances: Vec<L>,
     /// The lowest vertex that has offered to be each proxy's parent.
-    suitors: Lanes<VertexId, Min, 1>,
-    level: Vec<(Proxy, LaneSet)>,
+    parents: Lanes<VertexId, Min, 1>,
+    levels: Levels,
 }
 
-impl<'r, L: Length> Tree<'r, L> {
-    fn new(graph: &Graph, row: &'r mut MatrixRow<L>) -> Self {
-        row.parents = vec![ORPHAN; graph.proxy_count()];
-        let mut suitors = Lanes::new(graph, ORPHAN);
-        if let Some(master) = graph.master(row.source) {
-            suitors.offer_one(master, 0, row.source);
-        }
-        Self { row, suitors, level: Vec::new() }
+impl<L: Length> Trees<L> {
+    pub fn new() -> Self {
+        Self(Vec::new())
     }
 
-    fn grow(&mut self, graph: &Graph) {
-        let MatrixRow { distances, parents, .. } = self.row;
-        self.level.clear();
-        self.suitors.take_changed(&mut self.level);
-        for &(proxy, _) in &self.level {
-            parents[proxy.index()] = self.suitors.row(proxy)[0];
+    /// Finds the tree of each source, from the proxies that it reaches and their distances.
+    pub fn grow(&mut self, team: &Team, sources: &[VertexId], reached: &[Vec<(Proxy, L)>]) {
+        let graph = team.graph();
+        self.0.resize_with(sources.len(), || Tree {
+            distances: vec![L::INFINITE; graph.proxy_count()],
+            parents: Lanes::new(graph, VertexId::MAX),
+            levels: Levels::new(graph),
+        });
+        for ((tree, &source), reached) in self.0.iter_mut().zip(sources).zip(reached) {
+            tree.levels.truncate(0);
+            for &(proxy, distance) in reached {
+                tree.distances[proxy.index()] = distance;
+                tree.parents.set_locally(proxy, 0, VertexId::MAX);
+            }
+            tree.parents.seed(graph, &[source], source);
         }
-        for edge in self.level.iter().flat_map(|&(proxy, _)| graph.outgoing().edges(proxy)) {
-            let (from, to) = (edge.from.index(), edge.to.index());
-            if parents[to] == ORPHAN && distances[from].plus(edge.length()) == distances[to] {
-                self.suitors.offer_one(edge.to, 0, graph.id(edge.from));
+        team.rounds(
+            &mut self.0,
+            |t| &mut t.parents,
+            Write::Dst,
+            Read::Any,
+            |tree| tree.step(graph),
+        );
+        for (tree, reached) in self.0.iter_mut().zip(reached) {
+            reached.iter().for_each(|(proxy, _)| tree.distances[proxy.index()] = L::INFINITE);
+        }
+    }
+
+    pub fn parent(&self, source: usize, proxy: Proxy) -> VertexId {
+        self.0[source].parents.row(proxy)[0]
+    }
+}
+
+impl<L: Length> Tree<L> {
+    fn step(&mut self, graph: &Graph) -> bool {
+        let Self { distances, parents, levels } = self;
+        let goes_on = levels.take(parents);
+        for &(from, _) in levels.last() {
+            for edge in graph.outgoing().edges(from) {
+                let (way, end) =
+                    (distances[from.index()].plus(edge.length()), distances[edge.to.index()]);
+                if way == end && end != L::INFINITE && levels.seen()[edge.to.index()].is_empty() {
+                    parents.offer_one(edge.to, 0, graph.id(from));
+                }
             }
         }
+        goes_on
     }
 }

@@ -1,10 +1,10 @@
-//! One source's answer, and its way from the ranks of a team to one of them.
+//! One source's answer.
 
 use hashbrown::HashSet;
 use roundwise::{Length, VertexId};
 use serde::{Deserialize, Serialize};
 
-use crate::paths::{Count, Crew, PathCount};
+use crate::count::{Count, PathCount};
 
 /// The shortest paths from one source. Its lists are indexed by [`VertexId`].
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -76,70 +76,42 @@ impl<L: Length> MatrixRow<L> {
         reshape(&mut self.counts, if counts { columns } else { 0 }, dropped, Count::ZERO);
         reshape(&mut self.parents, if parents { columns } else { 0 }, dropped, VertexId::MAX);
     }
-
-    /// The entries at these places.
-    fn pick(&self, places: &[usize]) -> Self {
-        fn pick<T: Copy>(list: &[T], places: &[usize]) -> Vec<T> {
-            if list.is_empty() {
-                Vec::new()
-            } else {
-                places.iter().map(|&place| list[place]).collect()
-            }
-        }
-        Self {
-            source: self.source,
-            distances: pick(&self.distances, places),
-            counts: pick(&self.counts, places),
-            parents: pick(&self.parents, places),
-        }
-    }
-
-    /// Copies the entry of `part` at each place to the column beside it.
-    fn fill(&mut self, part: &Self, moves: &[(usize, VertexId)], columns: usize) {
-        fn fill<T: Copy>(
-            list: &mut Vec<T>,
-            part: &[T],
-            moves: &[(usize, VertexId)],
-            empty: (usize, T),
-        ) {
-            if !part.is_empty() {
-                list.resize(empty.0, empty.1);
-                moves.iter().for_each(|&(place, column)| list[column as usize] = part[place]);
-            }
-        }
-        fill(&mut self.distances, &part.distances, moves, (columns, L::INFINITE));
-        fill(&mut self.counts, &part.counts, moves, (columns, Count::ZERO));
-        fill(&mut self.parents, &part.parents, moves, (columns, VertexId::MAX));
-    }
 }
 
-/// Makes whole rows of each rank's parts, which are indexed by proxy. The crew's ranks take the rows
-/// in turn, and `dealt` is the number that they have had before.
-pub(super) fn assemble<L: Length>(
-    crew: &Crew,
-    parts: Vec<MatrixRow<L>>,
-    columns: usize,
-    dealt: usize,
-) -> Vec<MatrixRow<L>> {
-    let masters = crew.graph.masters().iter().map(|master| (master.index(), crew.graph.id(master)));
-    let pieces: Vec<(Vec<_>, Vec<MatrixRow<L>>)> = match crew.team.filter(|team| team.ranks() > 1) {
-        None => vec![(masters.collect(), parts)],
-        Some(team) => {
-            let (places, ids): (Vec<_>, Vec<_>) = masters.unzip();
-            let mut outgoing = vec![(Vec::new(), Vec::new()); team.ranks()];
-            for (turn, part) in (dealt..).zip(parts) {
-                outgoing[turn % team.ranks()].0.clone_from(&ids);
-                outgoing[turn % team.ranks()].1.push(part.pick(&places));
-            }
-            let numbered =
-                |(ids, parts): (Vec<_>, _)| (ids.into_iter().enumerate().collect(), parts);
-            team.exchange(outgoing).into_iter().map(numbered).collect()
-        }
-    };
-    let mut rows: Vec<_> =
-        pieces[0].1.iter().map(|part| MatrixRow::new(part.source, Vec::new())).collect();
-    for (moves, parts) in pieces {
-        rows.iter_mut().zip(parts).for_each(|(row, part)| row.fill(&part, &moves, columns));
+/// As a [`MatrixRow`], with entries only for the vertices that the source reaches.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct SparseRow<L> {
+    pub source: VertexId,
+    pub targets: Vec<VertexId>,
+    pub distances: Vec<L>,
+    pub counts: Vec<Count>,
+    pub parents: Vec<VertexId>,
+}
+
+impl<L: Length> SparseRow<L> {
+    pub fn new(source: VertexId) -> Self {
+        let (targets, distances, counts, parents) = Default::default();
+        Self { source, targets, distances, counts, parents }
     }
-    rows
+
+    pub fn append(&mut self, other: Self) {
+        self.targets.extend(other.targets);
+        self.distances.extend(other.distances);
+        self.counts.extend(other.counts);
+        self.parents.extend(other.parents);
+    }
+
+    pub fn to_dense(&self, columns: usize) -> MatrixRow<L> {
+        fn spread<T: Copy>(targets: &[VertexId], values: &[T], columns: usize, empty: T) -> Vec<T> {
+            let mut row = vec![empty; if values.is_empty() { 0 } else { columns }];
+            targets.iter().zip(values).for_each(|(&target, &value)| row[target as usize] = value);
+            row
+        }
+        MatrixRow {
+            source: self.source,
+            distances: spread(&self.targets, &self.distances, columns, L::INFINITE),
+            counts: spread(&self.targets, &self.counts, columns, Count::ZERO),
+            parents: spread(&self.targets, &self.parents, columns, VertexId::MAX),
+        }
+    }
 }

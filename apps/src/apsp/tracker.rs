@@ -11,7 +11,7 @@ use roundwise::{Applied, Graph, Host, Length, Replicas, Result, VertexId, vector
 
 use super::impact::Impact;
 use super::{MatrixRow, Options, apsp, apsp_in_chunks};
-use crate::paths::{id_bound, require_memory};
+use crate::paths::id_bound;
 
 /// Beyond this many pivots, a row is solved sooner than it is improved.
 const MOST_PIVOTS: usize = 512;
@@ -136,8 +136,7 @@ impl<L: Length> AllPairs<L> {
         if !impact.added.is_empty() {
             let growth = self.rows.iter().map(|row| columns.saturating_sub(row.distances.len()));
             let bytes = self.options.row_bytes::<L>(growth.sum()) as f64;
-            require_memory(
-                host,
+            host.require_memory(
                 bytes,
                 "growing the matrix",
                 "take fewer sources, or add machines",

@@ -6,7 +6,8 @@ use rayon::prelude::*;
 use roundwise::{Error, Graph, Host, Length, Result, VertexId};
 
 use super::MatrixRow;
-use crate::paths::{Count, PathCount, Reference};
+use crate::count::{Count, PathCount};
+use crate::reference::Reference;
 
 /// Rounded counts agree if they differ by no more than this share.
 const TOLERANCE: f64 = 1e-9;
@@ -30,7 +31,8 @@ impl<L> Debug for Verifier<L> {
 impl<L: Length> Verifier<L> {
     /// Fails if a rank cannot hold the whole graph.
     pub fn new(host: &Host, graph: &Graph) -> Result<Self> {
-        Reference::gather(host, graph, true).map(|reference| Self { reference, tolerance: 0.0 })
+        Reference::gather(host, graph, true, None)
+            .map(|reference| Self { reference, tolerance: 0.0 })
     }
 
     /// Accepts real distances that were added up in another order, as mended ones are.

@@ -25,16 +25,18 @@ mod sampling;
 mod totals;
 mod verify;
 
+use std::mem;
 use std::path::PathBuf;
 
 use checkpoint::Checkpoint;
 use origins::Origin;
+use roundwise::multi_source::Team;
 use roundwise::{Field, Graph, Host, Replicas, Result, VertexId};
 use serde::{Deserialize, Serialize};
 use totals::Totals;
 pub use verify::verify;
 
-use crate::paths::{Counter, Crew, Demand, Effort, Plan, Strategy, Tally};
+use crate::paths::{Counter, Effort, Method, Pairs, Request, Strategy, Tally};
 
 /// What to compute. The default is the exact score of each vertex, with weights ignored.
 #[derive(Clone, Debug, Default)]
@@ -97,73 +99,92 @@ pub fn betweenness(host: &Host, graph: &Graph, options: &Options) -> Result<Scor
 pub fn betweenness_on(replicas: &Replicas, options: &Options) -> Result<Scores> {
     let (host, graph, copy) = (replicas.host(), replicas.graph(), replicas.copy());
     let (sources, scale) = sampling::choose(host, graph, options)?;
-    let demand = Demand {
+    let request = Request {
         sources: &sources,
         uses_weights: options.weighted,
         counts_paths: true,
+        cutoff: None,
         source_bytes: 0,
         thread_bytes: 8 * copy.proxy_count()
             + usize::from(options.edges) * 32 * copy.outgoing().slot_count(),
     };
-    let plan = Plan::new(replicas, &options.strategy, &demand)?;
+    let method = Method::new(replicas, &options.strategy, &request)?;
+    let batching = method.batching;
     let mut totals = Totals::new(graph);
     let open = |path| Checkpoint::open(replicas, path, options, &sources, &mut totals);
     let mut checkpoint = options.checkpoint.as_deref().map(open).transpose()?;
     let left = checkpoint.as_ref().map_or_else(|| sources.clone(), |saved| saved.left(&sources));
-    let origins = origins::arrange(host, graph, &left, !options.edges && !plan.is_weighted());
+    let origins = origins::arrange(host, graph, &left, !options.edges && !method.is_weighted());
 
-    let mut workers: Vec<_> = (0..plan.crews).map(|_| Worker::new(copy, &plan, options)).collect();
+    let mut workers: Vec<_> =
+        (0..batching.workers).map(|_| Worker::new(copy, &method, options)).collect();
     let (progress, teams) = (host.progress(left.len() as u64, "sources"), replicas.count());
     let mut rest = &origins[..];
     loop {
         let batches = checkpoint.as_ref().map_or(usize::MAX, Checkpoint::batches_before_saving);
-        let stint;
-        (stint, rest) = rest.split_at(batches.saturating_mul(teams * plan.batch).min(rest.len()));
-        plan.deal(replicas, &mut workers, stint, |crew, worker, origins| {
-            worker.accumulate(crew, origins)?;
+        let next;
+        (next, rest) =
+            rest.split_at(batches.saturating_mul(teams * batching.batch).min(rest.len()));
+        batching.deal(replicas, next, &mut workers, |team, worker, origins| {
+            worker.accumulate(team, origins)?;
             progress.advance((teams * origins.iter().flat_map(Origin::sources).count()) as u64);
             Ok(())
         })?;
         totals
             .absorb(replicas, workers.iter_mut().flat_map(|worker| &mut worker.tallies).collect());
         if let Some(checkpoint) = &mut checkpoint {
-            checkpoint.save(host, graph, stint.iter().flat_map(Origin::sources), &totals)?;
+            checkpoint.save(host, graph, next.iter().flat_map(Origin::sources), &totals)?;
         }
         if rest.is_empty() {
             break;
         }
     }
     let rounds = workers.iter().map(|worker| (worker.counter.rounds, worker.backward_rounds));
-    let effort = plan.effort(host, sources.len(), rounds);
+    let effort = method.effort(host, sources.len(), rounds.collect());
     let (vertices, edges) = totals.scaled(graph, scale);
     Ok(Scores { vertices, edges, resumed: sources.len() - left.len(), effort })
 }
 
-/// What a crew keeps from batch to batch.
+/// What a team keeps from batch to batch.
 struct Worker {
     counter: Counter,
     /// One for each thread.
     tallies: Vec<Tally>,
-    backward_rounds: u64,
+    backward_rounds: usize,
 }
 
 impl Worker {
-    fn new(graph: &Graph, plan: &Plan, options: &Options) -> Self {
-        let tallies = (0..plan.threads).map(|_| Tally::new(graph, options.edges)).collect();
-        Self { counter: Counter::new(plan), tallies, backward_rounds: 0 }
+    #[inline]
+    fn new(graph: &Graph, method: &Method, options: &Options) -> Self {
+        let tally = Tally {
+            vertices: vec![0.0; graph.proxy_count()],
+            edges: vec![0.0; if options.edges { graph.outgoing().slot_count() } else { 0 }],
+            sources: vec![0.0; method.batching.batch],
+        };
+        let tallies = vec![tally; method.batching.threads];
+        Self { counter: Counter::new(method), tallies, backward_rounds: 0 }
     }
 
     /// Adds the dependencies of all the sources that these origins stand for.
-    fn accumulate(&mut self, crew: &Crew, origins: &[Origin]) -> Result<()> {
-        let vertices: Vec<_> = origins.iter().map(|origin| origin.vertex).collect();
-        let weights: Vec<_> =
-            origins.iter().map(|origin| origin.sources().count() as f64).collect();
-        let search = self.counter.count(crew, &vertices)?;
-        let (rounds, reaches) = search.backward(crew, &weights, &mut self.tallies);
-        self.backward_rounds += rounds;
-        for (origin, reach) in origins.iter().zip(reaches) {
-            if let (Some(master), Some(reach)) = (crew.graph.master(origin.vertex), reach) {
-                self.tallies[0].vertices[master.index()] += origin.paths_from_leaves(reach);
+    fn accumulate(&mut self, team: &Team, origins: &[Origin]) -> Result<()> {
+        let vertices = Vec::from_iter(origins.iter().map(|origin| origin.vertex));
+        let weights = Vec::from_iter(origins.iter().map(|origin| origin.sources().count() as f64));
+        let (search, pairs) =
+            (self.counter.count(team, &vertices)?, Pairs { sources: &weights, targets: &[] });
+        self.backward_rounds += search.backward(team, &pairs, &mut self.tallies);
+
+        let own = |source| {
+            self.tallies.iter_mut().map(|tally| mem::take(&mut tally.sources[source])).sum()
+        };
+        let mut all_pairs: Vec<f64> = (0..origins.len()).map(own).collect();
+        if let Some(host) = team.host() {
+            all_pairs =
+                host.all_reduce(all_pairs, |a, b| a.iter().zip(b).map(|(a, b)| a + b).collect());
+        }
+        for ((origin, weight), pairs) in origins.iter().zip(weights).zip(all_pairs) {
+            if let Some(master) = team.graph().master(origin.vertex) {
+                self.tallies[0].vertices[master.index()] +=
+                    origin.paths_from_leaves((pairs / weight).round());
             }
         }
         Ok(())

@@ -19,9 +19,9 @@ impl Origin {
         self.is_source.then_some(self.vertex).into_iter().chain(self.leaves.iter().copied())
     }
 
-    /// The paths from its leaves that pass through it, if it reaches this many vertices.
+    /// The paths from its leaves that pass through it, if it reaches this many other vertices.
     pub fn paths_from_leaves(&self, reach: f64) -> f64 {
-        self.leaves.len() as f64 * (reach - 2.0).max(0.0)
+        self.leaves.len() as f64 * (reach - 1.0).max(0.0)
     }
 }
 

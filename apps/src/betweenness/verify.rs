@@ -4,7 +4,7 @@ use rayon::prelude::*;
 use roundwise::{Error, Graph, Host, Length, Result, VertexId};
 
 use super::{Options, Scores, sampling};
-use crate::paths::Reference;
+use crate::reference::Reference;
 
 /// Scores agree if they differ by no more than this share.
 const TOLERANCE: f64 = 1e-9;
@@ -27,7 +27,7 @@ fn verify_in<L: Length>(
     options: &Options,
     scores: &Scores,
 ) -> Result<()> {
-    let reference = Reference::<L>::gather(host, graph, options.weighted)?;
+    let reference = Reference::<L>::gather(host, graph, options.weighted, None)?;
     let (sources, scale) = sampling::choose(host, graph, options)?;
     let sums = dependency_sums(host, &reference, &sources, options.edges);
     let (vertex_sums, edge_sums) = sums.split_at(reference.whole.id_bound());

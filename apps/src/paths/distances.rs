@@ -1,221 +1,133 @@
 //! Weighted distances from many sources at a time.
-//!
-//! A visit to a vertex relaxes its edges in all lanes at once, and a vertex waits for a visit
-//! whenever a lane improves (Yanagisawa, IPDPS 2010). Each round visits the nearer half of those
-//! that wait. That stays close to Dijkstra's order, and has no bucket width to choose.
 
-use roundwise::{
-    Error, Graph, LaneSet, Lanes, Length, Min, Proxy, Read, Result, VertexId, Weight, Write,
-};
+use roundwise::multi_source::{NearestFirst, Team};
+use roundwise::{Error, Graph, Lanes, Length, Min, Proxy, Read, Result, VertexId, Weight, Write};
 
-use super::crew::on_rows;
-use super::picks::Picks;
-use super::plan::WIDE;
-use super::{Crew, Plan};
+use super::strategy::{Method, WIDE};
 
-/// The distances of every proxy from each source, and the rounds that they took.
-pub(crate) fn distance_rows<L: Length>(
-    crew: &Crew,
-    plan: &Plan,
-    sources: &[VertexId],
-) -> Result<(Vec<Vec<L>>, u64)> {
-    fn rows<L: Length, const W: usize>(
-        crew: &Crew,
-        groups: Vec<&[VertexId]>,
-    ) -> Result<(Vec<Vec<L>>, u64)> {
-        let (all, rounds) = distances::<L, W>(crew, &groups, Sums::Plain)?;
-        let proxies = (0..crew.graph.proxy_count()).map(Proxy::from_index);
-        let lanes = all
-            .iter()
-            .zip(groups)
-            .flat_map(|(lanes, group)| (0..group.len()).map(move |lane| (lanes, lane)));
-        let row = |(lanes, lane): (&Lanes<L, Min, W>, usize)| {
-            proxies.clone().map(|proxy| lanes.row(proxy)[lane]).collect()
-        };
-        Ok((lanes.map(row).collect(), rounds))
+/// Real lengths tie if they differ by no more than this share.
+const TIE: f64 = 1e-10;
+
+/// How lengths add up along a path.
+#[derive(Clone, Copy)]
+pub(crate) struct Metric<L> {
+    /// An edge makes a real distance longer by at least this share.
+    rise: f64,
+    cutoff: L,
+}
+
+impl<L: Length> Metric<L> {
+    pub fn plain(cutoff: Option<Weight>) -> Self {
+        Self { rise: 0.0, cutoff: cutoff.map_or(L::INFINITE, L::from_weight) }
     }
-    let groups = sources.chunks(plan.lanes).collect();
-    if plan.lanes == 1 { rows::<L, 1>(crew, groups) } else { rows::<L, WIDE>(crew, groups) }
-}
 
-/// What becomes of a real weight that is too small to change a sum.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Sums {
-    /// It is lost.
-    Plain,
-    /// It moves the sum up in its last place, so that distances rise along every path.
-    Rising,
-}
+    /// Distances rise along every path, however light its edges, and may tie with the cutoff.
+    pub fn for_counting(cutoff: Option<Weight>) -> Self {
+        Self { rise: f64::EPSILON, cutoff: stretched(Self::plain(cutoff).cutoff, TIE) }
+    }
 
-impl Sums {
-    /// The least that adding a weight to this distance gives.
+    /// The distance at the end of an edge, which is infinite beyond the cutoff.
     #[inline(always)]
-    pub fn floor<L: Length>(self, distance: L) -> L {
-        if self == Self::Plain { distance } else { stretched(distance, f64::EPSILON) }
+    pub fn extend(self, distance: L, length: L) -> L {
+        let (sum, least) = (distance.plus(length), stretched(distance, self.rise));
+        let sum = if L::IS_REAL && least > sum { least } else { sum };
+        if sum <= self.cutoff { sum } else { L::INFINITE }
     }
+}
+
+/// Whether an edge of this length, between vertices at these distances, is on a shortest path.
+#[inline(always)]
+pub(crate) fn is_tight<L: Length>(from: L, length: L, to: L) -> bool {
+    (from < to) & (to != L::INFINITE) & (from.plus(length) <= stretched(to, TIE))
 }
 
 /// A real length, longer by this share of itself. An integer stays as it is.
 #[inline(always)]
-pub(super) fn stretched<L: Length>(length: L, share: f64) -> L {
+fn stretched<L: Length>(length: L, share: f64) -> L {
     if L::IS_REAL { L::from_weight(Weight::Real(length.as_f64() * (1.0 + share))) } else { length }
 }
 
-/// For each group, the distances of every proxy from its sources. Also the rounds that they took.
-pub(super) fn distances<L: Length, const W: usize>(
-    crew: &Crew,
-    groups: &[&[VertexId]],
-    sums: Sums,
-) -> Result<(Vec<Lanes<L, Min, W>>, u64)> {
-    let graph = crew.graph;
-    let mut fronts: Vec<_> = groups.iter().map(|group| Front::new(graph, group)).collect();
-    let mut rounds = 0;
-    loop {
-        crew.sync(fronts.iter_mut().map(|front| &mut front.distance), Write::Dst, Read::Any);
-        crew.each(&mut fronts, |front| front.advance(graph, sums));
-        if !crew.any(fronts.iter().any(|front| !front.visited.is_empty())) {
-            break;
-        }
-        rounds += 1;
-    }
-    let is_safe = graph.summary().weights.fits::<L>();
-    if !is_safe && crew.any(fronts.iter().any(|front| front.overflowed(graph))) {
-        let name = std::any::type_name::<L>();
-        return Err(Error::new(format!(
-            "a distance is too large for {name}: scale the weights down"
-        )));
-    }
-    Ok((fronts.into_iter().map(|front| front.distance).collect(), rounds))
+/// [`Distances`] with rows of any width.
+pub(crate) trait DistanceSearch<L>: Send {
+    /// Finds the distances from these sources, on every proxy. Returns the rounds that it took.
+    fn run(&mut self, team: &Team, sources: &[VertexId]) -> Result<usize>;
+
+    /// Shows the place of each source, each proxy that it reaches, and its distance.
+    fn visit(&self, visit: &mut dyn FnMut(usize, Proxy, L));
 }
 
-struct Front<L, const W: usize> {
-    distance: Lanes<L, Min, W>,
-    waiting: Vec<(u64, Proxy)>,
-    /// For each proxy that waits, the least distance that it has yet to pass on; else infinite.
-    urgency: Vec<L>,
-    improved: Vec<(Proxy, LaneSet)>,
-    /// In the last round.
-    visited: Vec<(u64, Proxy)>,
-    /// The far ends and lengths of one vertex's edges that improve some lane.
-    steps: Picks<(Proxy, L)>,
+pub(crate) fn distance_search<L: Length>(method: &Method) -> Box<dyn DistanceSearch<L>> {
+    match (method.batching.lanes, Metric::plain(method.cutoff)) {
+        (1, metric) => Box::new(Distances::<L, 1>::new(method, metric)),
+        (_, metric) => Box::new(Distances::<L, WIDE>::new(method, metric)),
+    }
 }
 
-impl<L: Length, const W: usize> Front<L, W> {
-    fn new(graph: &Graph, sources: &[VertexId]) -> Self {
-        let mut distance = Lanes::new(graph, L::INFINITE);
-        for (lane, &source) in sources.iter().enumerate() {
-            if let Some(master) = graph.master(source) {
-                distance.offer_one(master, lane, L::ZERO);
-            }
-        }
-        let urgency = vec![L::INFINITE; graph.proxy_count()];
-        let (waiting, improved, visited) = Default::default();
-        let steps = Picks::new((Proxy::from_index(0), L::ZERO));
-        Self { distance, urgency, waiting, improved, visited, steps }
-    }
+pub(super) struct Distances<L, const W: usize> {
+    pub blocks: Vec<(Lanes<L, Min, W>, NearestFirst<L>)>,
+    /// The sources of a block.
+    lanes: usize,
+    metric: Metric<L>,
+}
 
-    fn advance(&mut self, graph: &Graph, sums: Sums) {
-        self.enqueue_improved(graph);
-        for (key, proxy) in &mut self.waiting {
-            *key = sort_key(self.urgency[proxy.index()]);
-        }
-        take_nearer_half(&mut self.waiting, &mut self.visited);
-        on_rows::<W>(
-            #[inline(always)]
-            || self.relax(graph, sums),
+impl<L: Length, const W: usize> DistanceSearch<L> for Distances<L, W> {
+    fn run(&mut self, team: &Team, sources: &[VertexId]) -> Result<usize> {
+        let (graph, groups, metric) = (team.graph(), sources.chunks(self.lanes), self.metric);
+        let blocks = &mut self.blocks;
+        blocks.resize_with(groups.len(), || {
+            (Lanes::new(graph, L::INFINITE), NearestFirst::new(graph))
+        });
+        team.each(blocks, |(distance, queue)| queue.reset(distance));
+        blocks.iter_mut().zip(groups).for_each(|(b, sources)| b.0.seed(graph, sources, L::ZERO));
+        let rounds = team.rounds(
+            blocks,
+            |b| &mut b.0,
+            Write::Dst,
+            Read::Any,
+            |(distance, queue)| {
+                queue.relax(
+                    graph.outgoing(),
+                    distance,
+                    #[inline(always)]
+                    move |d, length| metric.extend(d, length),
+                )
+            },
         );
+        team.each(blocks, |(_, queue)| queue.order_reached());
+        let is_safe = metric.cutoff < L::INFINITE || graph.summary().weights.fits::<L>();
+        if !is_safe && team.any(self.overflowed(graph)) {
+            let name = std::any::type_name::<L>();
+            return Err(Error::new(format!(
+                "a distance is too large for {name}: scale the weights down"
+            )));
+        }
+        Ok(rounds)
     }
 
-    fn enqueue_improved(&mut self, graph: &Graph) {
-        self.distance.take_changed(&mut self.improved);
-        for (proxy, lanes) in self.improved.drain(..) {
-            let (row, urgency) = (self.distance.row(proxy), &mut self.urgency[proxy.index()]);
-            if *urgency == L::INFINITE && graph.outgoing().degree(proxy) > 0 {
-                self.waiting.push((0, proxy));
+    fn visit(&self, visit: &mut dyn FnMut(usize, Proxy, L)) {
+        for (first, (distance, queue)) in (0..).step_by(self.lanes).zip(&self.blocks) {
+            for &proxy in queue.reached() {
+                let finite =
+                    (first..).zip(distance.row(proxy)).filter(|lane| *lane.1 != L::INFINITE);
+                finite.for_each(|(source, &distance)| visit(source, proxy, distance));
             }
-            *urgency = lanes.iter().map(|lane| row[lane]).fold(*urgency, lesser);
         }
     }
+}
 
-    #[inline(always)]
-    fn relax(&mut self, graph: &Graph, sums: Sums) {
-        for &(_, from) in &self.visited {
-            self.urgency[from.index()] = L::INFINITE;
-            let row = *self.distance.row(from);
-            let floors = row.map(|distance| sums.floor(distance));
-            let (edges, known) = (graph.outgoing().edges(from), self.distance.rows());
-            self.steps.extend_with(
-                edges,
-                #[inline(always)]
-                |edge| {
-                    let (offered, known) =
-                        (extended(&row, edge.length(), &floors), &known[edge.to.index()]);
-                    let mut improves = false;
-                    for lane in 0..W {
-                        improves |= offered[lane] < known[lane];
-                    }
-                    ((edge.to, edge.length()), improves)
-                },
-            );
-            for &(to, length) in self.steps.take() {
-                self.distance.offer(to, LaneSet::first(W), &extended(&row, length, &floors));
-            }
-        }
+impl<L: Length, const W: usize> Distances<L, W> {
+    pub fn new(method: &Method, metric: Metric<L>) -> Self {
+        Self { blocks: Vec::new(), lanes: method.batching.lanes.min(W), metric }
     }
 
     /// Whether a sum became infinite, so that an edge leads from a reached to an unreached proxy.
-    #[cold]
     fn overflowed(&self, graph: &Graph) -> bool {
-        let reached =
-            |proxy| LaneSet::matching::<W>(|lane| self.distance.row(proxy)[lane] != L::INFINITE);
-        graph.proxies().iter().any(|from| {
-            graph
-                .outgoing()
-                .neighbors(from)
-                .iter()
-                .any(|&to| !(reached(from) - reached(to)).is_empty())
-        })
+        let mut overflowed = false;
+        self.visit(&mut |source, from, _| {
+            let (distance, lane) = (&self.blocks[source / self.lanes].0, source % self.lanes);
+            let mut ends = graph.outgoing().neighbors(from).iter();
+            overflowed |= ends.any(|&to| distance.row(to)[lane] == L::INFINITE);
+        });
+        overflowed
     }
-}
-
-/// A row of distances, longer by one edge. Reals rise at least to their `floors`.
-#[inline(always)]
-fn extended<L: Length, const W: usize>(row: &[L; W], length: L, floors: &[L; W]) -> [L; W] {
-    let mut longer = *row;
-    for lane in 0..W {
-        longer[lane] = row[lane].plus(length);
-        if L::IS_REAL {
-            longer[lane] = greater(longer[lane], floors[lane]);
-        }
-    }
-    longer
-}
-
-fn take_nearer_half(waiting: &mut Vec<(u64, Proxy)>, nearer: &mut Vec<(u64, Proxy)>) {
-    let farther = waiting.len() / 2;
-    if farther > 0 {
-        waiting.select_nth_unstable_by_key(farther, |&(key, _)| std::cmp::Reverse(key));
-    }
-    nearer.clear();
-    nearer.extend(waiting.drain(farther..));
-}
-
-/// An integer that sorts as the length does.
-#[inline]
-pub(super) fn sort_key(length: impl Length) -> u64 {
-    match length.finite() {
-        Some(Weight::Integer(length)) => length,
-        Some(Weight::Real(length)) => length.to_bits(),
-        None => u64::MAX,
-    }
-}
-
-#[inline(always)]
-fn lesser<L: Length>(one: L, other: L) -> L {
-    if other < one { other } else { one }
-}
-
-#[inline(always)]
-pub(super) fn greater<L: Length>(one: L, other: L) -> L {
-    if other > one { other } else { one }
 }

@@ -6,7 +6,8 @@ use std::mem;
 
 use super::{LaneSet, Reducer, Value};
 use crate::memory::{large_vec, prefetch};
-use crate::{Graph, Proxy};
+use crate::sift::sift;
+use crate::{Graph, Proxy, VertexId};
 
 const CACHE_LINE: usize = 64;
 /// The rows that [`Lanes::total`] picks out before it reads them.
@@ -28,6 +29,12 @@ pub fn vectorized<T>(work: impl FnOnce() -> T) -> T {
     work()
 }
 
+/// As [`vectorized`] for work on rows of `W` lanes. Single lanes gain nothing, and are compiled once.
+#[inline(always)]
+pub fn vectorized_if_wide<const W: usize>(work: impl FnOnce()) {
+    if const { W == 1 } { work() } else { vectorized(work) }
+}
+
 /// A row of `W` values on each of this rank's proxies: one lane for each of `W` instances of a
 /// problem, such as searches from different sources. One pass along the edges then serves them all.
 ///
@@ -43,9 +50,7 @@ pub fn vectorized<T>(work: impl FnOnce() -> T) -> T {
 /// roundwise::run(2, 1, |host| {
 ///     let graph = GraphBuilder::undirected().edge(0, 1).edge(1, 2).build(host, &Partition::Auto)?;
 ///     let mut hops = Lanes::<u32, Min, 2>::new(&graph, 99);
-///     for (lane, source) in [0, 2].into_iter().enumerate() {
-///         graph.master(source).into_iter().for_each(|master| hops.offer_one(master, lane, 0));
-///     }
+///     hops.seed(&graph, &[0, 2], 0);
 ///     loop {
 ///         host.sync_lanes(&graph, [&mut hops], Write::Dst, Read::Src);
 ///         let mut changed = Vec::new();
@@ -161,6 +166,13 @@ impl<T: Value, R: Reducer<T>, const W: usize> Lanes<T, R, W> {
         }
     }
 
+    /// Offers a value to the master of each source, in the lane of its place among them.
+    pub fn seed(&mut self, graph: &Graph, sources: &[VertexId], value: T) {
+        for (lane, &source) in sources.iter().enumerate() {
+            graph.master(source).into_iter().for_each(|master| self.offer_one(master, lane, value));
+        }
+    }
+
     /// Overwrites one lane of a proxy. It does not count as a change, so no other rank hears of it.
     #[inline(always)]
     pub fn set_locally(&mut self, proxy: Proxy, lane: usize, value: T) {
@@ -246,18 +258,14 @@ impl<T: Value, R: Reducer<T>, const W: usize> Lanes<T, R, W> {
 
 /// Moves out the marks that are not empty, all of whose proxies are among `written`.
 fn take_marked(marks: &mut [LaneSet], written: &[Proxy], into: &mut Vec<(Proxy, LaneSet)>) {
-    let (mut end, count) = (into.len(), marks.len());
-    into.resize(end + written.len() + 1, (Proxy(0), LaneSet::NONE));
-    let slots = &mut into[..];
+    let count = marks.len();
     let take = |proxy: Proxy| {
         let lanes = mem::take(&mut marks[proxy.index()]);
-        slots[end] = (proxy, lanes);
-        end += usize::from(!lanes.is_empty());
+        ((proxy, lanes), !lanes.is_empty())
     };
     // In ascending order, many proxies' rows and edges are read as a stream.
     match written.len() * SCAN_RATIO > count {
-        true => (0..count).map(Proxy::from_index).for_each(take),
-        false => written.iter().copied().for_each(take),
+        true => sift(into, (0..count).map(Proxy::from_index), take),
+        false => sift(into, written.iter().copied(), take),
     }
-    into.truncate(end);
 }

@@ -17,7 +17,7 @@ use cells::{Cells, exclusive};
 pub(crate) use dirty::DirtySet;
 pub(crate) use freshness::Freshness;
 pub use lane_set::LaneSet;
-pub use lanes::{Lanes, vectorized};
+pub use lanes::{Lanes, vectorized, vectorized_if_wide};
 use rayon::prelude::*;
 pub use reducer::{Max, Min, Reducer, Replace, Sum, Value};
 

@@ -26,8 +26,20 @@ impl Host {
         write: Write,
         read: Read,
     ) {
+        self.sync_listed(graph, all.into_iter().collect(), write, read);
+    }
+
+    /// Compiled once for each kind of lanes, and not for each iterator.
+    #[inline(never)]
+    #[track_caller]
+    fn sync_listed<T: Value, R: Reducer<T>, const W: usize>(
+        &self,
+        graph: &Graph,
+        mut all: Vec<&mut Lanes<T, R, W>>,
+        write: Write,
+        read: Read,
+    ) {
         self.meter().totals.rounds += 1;
-        let mut all: Vec<_> = all.into_iter().collect();
         for lanes in &mut all {
             let again = std::mem::replace(&mut lanes.is_synced, true);
             assert!(!again, "these lanes are synced again before their changes were taken");

@@ -2,192 +2,256 @@
 //! Betweenness Centrality Algorithm", PPoPP 2019.
 //!
 //! Each vertex sends at most one source's distance and count in a round, at a time set by the
-//! [`Schedule`](schedule::Schedule), by which both are final. With `k` sources and a largest
-//! distance of `H`, the last is sent within `k + H` rounds. Masters choose, so all proxies of a
-//! vertex send the same entry. The backward phase runs through the same rounds in reverse.
-//!
-//! Each thread receives for a range of proxies of its own, and so needs no atomics.
+//! [`schedule`], by which both are final. With `k` sources and a largest distance of `H`, the last
+//! is sent within `k + H` rounds. The backward phase runs through the same rounds in reverse. This
+//! file has the rounds, and [`table`] has what a proxy does in them.
 
-mod backward;
-mod forward;
-mod grid;
-mod log;
-mod post;
 mod schedule;
-mod shard;
 mod table;
 
-use roundwise::{Graph, Proxy, Result, VertexId};
+use roundwise::multi_source::{Broadcasts, Flow, Team};
+use roundwise::{Frontier, Graph, Lanes, Proxy, Read, Result, VertexId, Write};
 
-use self::forward::Forward;
-use self::grid::Grid;
-use self::log::{Entry, Log, Logs};
-use self::shard::Shard;
-use super::count::{PathCount, safe_hops};
-use super::flow::Flows;
-use super::search::{Reached, Search};
-use super::{Crew, Tally};
+use self::table::{Entry, Hops, Listener, Table};
+use super::search::{Pairs, Search, Tally};
+use super::strategy::Method;
+use crate::count::{Add, Count, PathCount, safe_hops};
 
-pub(super) struct MinRounds<C> {
-    threads: usize,
-    is_deep: bool,
-    /// The number of sources in the last batch.
-    sources: usize,
-    /// One for each thread. They widen when a batch outlasts them, and serve the next of its size.
-    shards: Shards<C>,
-    /// For each shard.
-    logs: Vec<Logs<C>>,
-    rounds: usize,
+pub(super) struct MinRounds<C: Copy, H> {
+    method: Method,
+    batch: Option<Batch<C, H>>,
+    /// Whether a distance has been too large for `H`, as later ones would be too.
+    is_outgrown: bool,
 }
 
-enum Shards<C> {
-    Narrow(Vec<Shard<C, u8>>),
-    Wide(Vec<Shard<C, u32>>),
+struct Batch<C: Copy, H> {
+    sent: Broadcasts<Entry<C>>,
+    /// One for each of its ranges.
+    tables: Vec<Table<C, H>>,
 }
 
-impl<C: PathCount> MinRounds<C> {
-    pub fn new(threads: usize, is_deep: bool) -> Self {
-        let (shards, logs) = (Shards::Narrow(Vec::new()), Vec::new());
-        Self { threads, is_deep, sources: 0, shards, logs, rounds: 0 }
+impl<C: PathCount, H: Hops> Batch<C, H> {
+    fn forward(&mut self, team: &Team, sources: &[VertexId]) {
+        let (graph, flow) = (team.graph(), Flow::forward(team.graph()));
+        self.sent.clear();
+        team.each(&mut self.tables, Table::reset);
+        let start = |(source, &id)| {
+            Some((graph.master(id)?, Entry { source, distance: 0, amount: C::ONE }))
+        };
+        self.offer(team, (0..).zip(sources).filter_map(start));
+        while team.any(self.tables.iter().any(|table| !table.schedule.is_empty())) {
+            let round = self.sent.rounds();
+            self.sent.send(team, &mut self.tables, |table, due| table.take_due(round, due));
+            if flow.reaches_mirrors() || Flow::backward(graph).reaches_mirrors() {
+                let mut parts = Vec::from_iter(self.tables.iter_mut().zip(self.sent.round(round)));
+                team.each(&mut parts, |(table, [_, mirrors])| table.store(mirrors, |_| C::ZERO));
+            }
+            self.deliver::<true>(team, flow, round);
+            self.sync_new_distances(team, flow);
+        }
     }
 
-    /// Forgets the last batch, and makes room for so many sources.
-    fn begin(&mut self, crew: &Crew, flows: Flows, count: usize) {
-        let graph = crew.graph;
-        match &mut self.shards {
-            Shards::Narrow(shards) if count == self.sources => crew.each(shards, Shard::reset),
-            Shards::Wide(shards) if count == self.sources => crew.each(shards, Shard::reset),
-            shards => {
-                (*shards, self.logs) = (Shards::Narrow(Vec::new()), Vec::new());
-                let grids =
-                    Grid::split(graph, flows.forward.senders(), self.threads, count, self.is_deep);
-                *shards = Shards::Narrow(grids.iter().copied().map(Shard::new).collect());
-                let logs = |grid: Grid| {
-                    let masters = grid
-                        .proxies()
-                        .filter(|&index| graph.is_master(Proxy::from_index(index)))
-                        .count();
-                    let log = |proxies: usize| Log::with_capacity(proxies * count);
-                    Logs { masters: log(masters), mirrors: log(grid.rows - masters) }
-                };
-                self.logs = grids.into_iter().map(logs).collect();
+    /// The pairwise-minimum sync: the dirty cells of each mirror go to its master, which keeps the
+    /// least distance from each source and adds up the counts at that distance.
+    fn sync_new_distances(&mut self, team: &Team, flow: Flow) {
+        let Some(host) = team.host().filter(|_| flow.reaches_mirrors()) else { return };
+        let dirty: Frontier =
+            self.tables.iter_mut().flat_map(|t| t.dirty_mirrors.drain(..)).collect();
+        let arrived = host.send_to_masters(team.graph(), &dirty, flow.write(), |mirror| {
+            self.tables[self.sent.range_of(mirror)].take_dirty(mirror)
+        });
+        let offers =
+            arrived.iter().flat_map(|(master, row)| row.iter().map(|&entry| (*master, entry)));
+        self.offer(team, offers);
+    }
+
+    fn offer(&mut self, team: &Team, to_masters: impl Iterator<Item = (Proxy, Entry<C>)>) {
+        let mut parts = Vec::from_iter(self.tables.iter_mut().map(|table| (table, Vec::new())));
+        to_masters.for_each(|offer| parts[self.sent.range_of(offer.0)].1.push(offer));
+        // So many offers' cells stay in the cache between the passes over them.
+        team.each(&mut parts, |(table, all)| {
+            all.chunks(256).for_each(|some| table.relax(some, 0, None))
+        });
+    }
+
+    /// An entry sent in round `t` of `R` passes its share back in round `R - t`. Every proxy knows
+    /// what it sent then, so only the share travels between ranks.
+    fn backward(&mut self, team: &Team, pairs: &Pairs, tallies: &mut [Tally]) {
+        let (graph, flow) = (team.graph(), Flow::backward(team.graph()));
+        let with_edges = team.any(!tallies[0].edges.is_empty());
+        let mut totals = Lanes::new(graph, C::ZERO);
+        for round in (0..self.sent.rounds()).rev() {
+            if with_edges {
+                let mut parts = Vec::from_iter(self.sent.round(round).zip(&mut *tallies));
+                team.each(&mut parts, |(sent, tally)| {
+                    self.score_edges(graph, *sent, &mut tally.edges)
+                });
+            }
+            let parts = self.tables.iter().zip(self.sent.round_mut(round)).zip(&mut *tallies);
+            team.each(&mut Vec::from_iter(parts), |((table, [masters, mirrors]), tally)| {
+                table.collect_shares(masters, Some(pairs), tally);
+                if flow.reaches_mirrors() {
+                    table.collect_shares(mirrors, None, tally);
+                }
+            });
+            self.sync_shares(
+                team,
+                round,
+                &mut totals,
+                if with_edges { Read::Any } else { flow.read() },
+            );
+            if with_edges {
+                let mut parts = Vec::from_iter(self.tables.iter_mut().zip(self.sent.round(round)));
+                team.each(&mut parts, |(table, sent)| {
+                    sent.iter().for_each(|s| table.store(s, |e| e.amount))
+                });
+            }
+            self.deliver::<false>(team, flow, round);
+        }
+    }
+
+    fn deliver<const IS_FORWARD: bool>(&mut self, team: &Team, flow: Flow, round: usize) {
+        let graph = flow.reaches_mirrors().then_some(team.graph());
+        let listener = |table| Listener::<C, H, IS_FORWARD> { table, graph };
+        self.sent.deliver(
+            team,
+            flow,
+            round,
+            &mut Vec::from_iter(self.tables.iter_mut().map(listener)),
+        );
+    }
+
+    /// Gives each proxy that sends in this round the sum of the shares of its vertex's proxies.
+    fn sync_shares(
+        &mut self,
+        team: &Team,
+        round: usize,
+        totals: &mut Lanes<C, Add, 1>,
+        read: Read,
+    ) {
+        let (shared, flow) = (team.graph().shared(), Flow::backward(team.graph()));
+        let reduces = flow.reaches_mirrors();
+        for [masters, mirrors] in self.sent.round(round).filter(|_| !shared.is_empty()) {
+            let masters = masters.iter().filter(|master| shared.contains(master.0));
+            let mirrors = mirrors.iter().filter(|mirror| reduces && { mirror.1.amount } != C::ZERO);
+            masters
+                .chain(mirrors)
+                .for_each(|(proxy, entry)| totals.offer_one(*proxy, 0, entry.amount));
+        }
+        team.sync([&mut *totals], if reduces { flow.write() } else { Write::Master }, read);
+        totals.forget_changed();
+        for [masters, mirrors] in self.sent.round_mut(round) {
+            let masters = masters.iter_mut().filter(|master| reduces && shared.contains(master.0));
+            masters.chain(mirrors).for_each(|(proxy, entry)| entry.amount = totals.row(*proxy)[0]);
+        }
+    }
+
+    /// These entries still hold counts, and the cells of all later ones hold shares.
+    fn score_edges(&self, graph: &Graph, sent: [&[(Proxy, Entry<C>)]; 2], scores: &mut [f64]) {
+        for &(from, entry) in sent.into_iter().flatten() {
+            for (&to, slot) in
+                graph.outgoing().neighbors(from).iter().zip(graph.outgoing().slots(from))
+            {
+                scores[slot] +=
+                    entry.amount.times(self.tables[self.sent.range_of(to)].share_after(to, entry));
             }
         }
-        self.sources = count;
     }
 
     /// What was sent from this round on.
-    fn sent(&self, first: usize) -> impl Iterator<Item = (Proxy, Entry<C>)> {
-        (first..self.rounds)
-            .flat_map(|round| Logs::waves(&self.logs, round))
-            .flat_map(|wave| wave.iter())
+    fn sent_since(&self, first: usize) -> impl Iterator<Item = &(Proxy, Entry<C>)> {
+        (first..self.sent.rounds()).flat_map(|round| self.sent.round(round)).flatten().flatten()
     }
 }
 
-impl<C: PathCount> Search for MinRounds<C> {
-    fn forward(&mut self, crew: &Crew, sources: &[VertexId]) -> Result<u64> {
-        let flows = Flows::choose(crew);
-        self.begin(crew, flows, sources.len());
-        let starts = (0..).zip(sources).filter_map(|(source, &id)| {
-            Some((crew.graph.master(id)?, Entry { source, distance: 0, amount: C::ONE }))
+impl<C: PathCount, H> MinRounds<C, H> {
+    pub fn new(method: &Method) -> Self {
+        Self { method: *method, batch: None, is_outgrown: false }
+    }
+}
+
+impl<C: PathCount, H: Hops> Search for MinRounds<C, H> {
+    fn forward(&mut self, team: &Team, sources: &[VertexId]) -> Result<Option<usize>> {
+        if self.is_outgrown {
+            return Ok(None);
+        }
+        let batch = self.batch.get_or_insert_with(|| {
+            let sent = Broadcasts::new(team.graph(), &self.method.batching, Entry::SILENCE);
+            let tables = sent.ranges().iter().map(|range| Table::new(range, &self.method));
+            Batch { tables: tables.collect(), sent }
         });
-        let mut forward = Forward::new(crew, flows, &mut self.logs);
-        match &mut self.shards {
-            Shards::Narrow(shards) => forward.offer(shards, starts),
-            Shards::Wide(shards) => forward.offer(shards, starts),
+        batch.forward(team, sources);
+        // No entry is sent before the round of its distance.
+        let (rounds, most) = (batch.sent.rounds(), H::MOST as usize);
+        let is_last = |(_, entry): &(_, Entry<C>)| entry.distance == H::MOST;
+        if most < self.method.most_hops() && team.any(batch.sent_since(most).any(is_last)) {
+            (self.batch, self.is_outgrown) = (None, true);
+            return Ok(None);
         }
-        if let Shards::Narrow(shards) = &mut self.shards
-            && !forward.run(shards)
-        {
-            self.shards = Shards::Wide(shards.drain(..).map(Shard::widen).collect());
-        }
-        if let Shards::Wide(shards) = &mut self.shards {
-            // No batch outlasts these.
-            forward.run(shards);
-        }
-        self.rounds = forward.rounds;
-        Ok(self.rounds as u64)
+        let mut far = batch.sent_since(safe_hops(team.graph()));
+        Ok((!team.any(far.any(|(_, entry)| entry.amount.is_too_large()))).then_some(rounds))
     }
 
-    fn overflowed(&self, graph: &Graph) -> bool {
-        self.sent(safe_hops(graph)).any(|(_, entry)| entry.amount.is_too_large())
+    fn visit(&self, visit: &mut dyn FnMut(usize, Proxy, u32, Count)) {
+        for &(proxy, entry) in self.batch.iter().flat_map(|batch| batch.sent_since(0)) {
+            visit(entry.source as usize, proxy, entry.distance, entry.amount.into());
+        }
     }
 
-    fn reached(&mut self, crew: &Crew, with_counts: bool) -> Vec<Reached> {
-        let nothing = Reached::nothing(crew.graph.proxy_count(), with_counts);
-        let mut all = vec![nothing; self.sources];
-        self.sent(0).for_each(|(proxy, Entry { source, distance, amount })| {
-            all[source as usize].set(proxy, distance, amount);
-        });
-        all
-    }
-
-    fn backward(
-        &mut self,
-        crew: &Crew,
-        weights: &[f64],
-        tallies: &mut [Tally],
-    ) -> (u64, Vec<Option<f64>>) {
-        let (logs, rounds) = (&mut self.logs[..], self.rounds);
-        match &mut self.shards {
-            Shards::Narrow(shards) => backward::run(crew, (shards, logs), rounds, weights, tallies),
-            Shards::Wide(shards) => backward::run(crew, (shards, logs), rounds, weights, tallies),
-        }
-        // A source has one path, and depends on itself once for each other vertex that it reaches.
-        let mut reaches = vec![None; weights.len()];
-        for (_, Entry { source, amount, .. }) in
-            logs.iter().flat_map(|logs| logs.masters.wave(0).iter())
-        {
-            reaches[source as usize] =
-                Some((C::ONE.times(amount) / weights[source as usize]).round());
-        }
-        (rounds as u64, reaches)
+    fn backward(&mut self, team: &Team, pairs: &Pairs, tallies: &mut [Tally]) -> usize {
+        let batch = self.batch.as_mut().expect("the forward phase comes first");
+        batch.backward(team, pairs, tallies);
+        batch.sent.rounds()
     }
 }
 
 #[cfg(test)]
 mod tests {
     use rand::{Rng, SeedableRng};
-    use roundwise::{GraphBuilder, Partition};
+    use roundwise::multi_source::Batching;
+    use roundwise::{GraphBuilder, Host, LengthType, Partition};
 
-    use super::super::Reference;
+    use super::super::strategy::Kernel;
     use super::*;
+    use crate::reference::Reference;
+
+    fn check_dates(host: &Host, seed: u64, partition: &Partition) -> Result<()> {
+        let mut random = rand_pcg::Pcg64::seed_from_u64(seed);
+        let mut edges =
+            if seed < 24 { GraphBuilder::directed() } else { GraphBuilder::undirected() };
+        (0..160 + 20 * (seed % 24))
+            .for_each(|at| _ = edges.edge(at % 140, random.random_range(0..140u64)));
+        let graph = edges.build(host, partition)?;
+        let sources = Vec::from_iter((0..140).step_by(1 + (seed as usize % 5).pow(2)));
+        let mut batching = Batching::default();
+        (batching.batch, batching.threads, batching.is_deep) = (sources.len(), 2, seed % 4 == 1);
+        let (kernel, length_type) = (Kernel::MinRounds, LengthType::U32);
+        let method = Method { kernel, length_type, cutoff: None, batching };
+        let mut search = MinRounds::<f64, u8>::new(&method);
+        search.forward(&Team::new(host, &graph), &sources)?;
+
+        let (sent, mut dates) = (search.batch.unwrap().sent, vec![Vec::new(); graph.proxy_count()]);
+        for round in 0..sent.rounds() {
+            let entries = sent.round(round).flatten().flatten();
+            entries.for_each(|(proxy, entry)| dates[proxy.index()].push((round, entry.source)));
+        }
+        let reference = Reference::<u32>::gather(host, &graph, false, None)?;
+        let distances = Vec::from_iter(sources.iter().map(|&source| reference.distances(source)));
+        for proxy in graph.proxies().iter() {
+            let column = distances.iter().map(|row| row[graph.id(proxy) as usize]);
+            let mut order = Vec::from_iter(column.zip(0..).filter(|entry| entry.0 != u32::MAX));
+            order.sort();
+            let due = order.iter().enumerate().map(|(p, &(d, source))| (d as usize + p, source));
+            assert_eq!(dates[proxy.index()], Vec::from_iter(due), "seed {seed}");
+        }
+        Ok(())
+    }
 
     #[test]
     fn every_proxy_sends_each_entry_in_the_round_of_its_distance_plus_its_position() {
         for (seed, partition) in (0..48).zip(Partition::NAMED.iter().cycle()) {
-            let check = |host: &roundwise::Host| {
-                let mut random = rand_pcg::Pcg64::seed_from_u64(seed);
-                let mut builder =
-                    if seed < 24 { GraphBuilder::directed() } else { GraphBuilder::undirected() };
-                for edge in 0..160 + 20 * (seed % 24) {
-                    builder.edge(edge % 140, random.random_range(0..140u64));
-                }
-                let graph = builder.build(host, partition)?;
-                let sources: Vec<u64> = (0..140).step_by(1 + (seed as usize % 5).pow(2)).collect();
-                let mut search = MinRounds::<f64>::new(2, seed % 4 == 0);
-                search.forward(&Crew { graph: &graph, team: Some(host) }, &sources)?;
-
-                let mut sent = vec![Vec::new(); graph.proxy_count()];
-                for round in 0..search.rounds {
-                    for (proxy, entry) in
-                        Logs::waves(&search.logs, round).flat_map(|wave| wave.iter())
-                    {
-                        sent[proxy.index()].push((round, entry.source));
-                    }
-                }
-                let reference = Reference::<u32>::gather(host, &graph, false)?;
-                let distances: Vec<_> = sources.iter().map(|&s| reference.distances(s)).collect();
-                for proxy in graph.proxies().iter() {
-                    let column = distances.iter().map(|row| row[graph.id(proxy) as usize]);
-                    let mut order: Vec<_> = column.zip(0..).filter(|e| e.0 != u32::MAX).collect();
-                    order.sort();
-                    let due = order.iter().enumerate().map(|(p, &(d, s))| (d as usize + p, s));
-                    assert_eq!(sent[proxy.index()], Vec::from_iter(due), "seed {seed}");
-                }
-                Ok(())
-            };
-            roundwise::run(1 + seed as usize % 7, 2, check).unwrap();
+            roundwise::run(1 + seed as usize % 7, 2, |host| check_dates(host, seed, partition))
+                .unwrap();
         }
     }
 }

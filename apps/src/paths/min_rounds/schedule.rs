@@ -4,6 +4,7 @@ use std::hint::select_unpredictable;
 use std::mem;
 
 use roundwise::large_vec;
+use roundwise::multi_source::sift;
 
 /// A vertex orders its entries by distance, and then by source. The one at position `p`, with
 /// distance `d`, is due in round `d + p`.
@@ -148,13 +149,10 @@ impl Schedule {
     fn take_booked(&mut self, round: u32) -> Vec<u32> {
         let mut booked = self.calendar.get_mut(round as usize).map(mem::take).unwrap_or_default();
         if booked.len() * SCAN_RATIO > self.clocks.len() {
-            let mut count = 0;
-            booked.push(0);
-            for (vertex, clock) in (0..).zip(&self.clocks) {
-                booked[count] = vertex;
-                count += usize::from(clock.date == round);
-            }
-            booked.truncate(count);
+            booked.clear();
+            sift(&mut booked, self.clocks.iter().enumerate(), |(at, clock)| {
+                (at as u32, clock.date == round)
+            });
         }
         booked
     }

@@ -1,167 +1,239 @@
 //! What a range of proxies knows of each source: an old distance, a new one, and a count.
 
 use std::mem;
+use std::ops::Range;
 
 use bitvec::vec::BitVec;
-use roundwise::{Proxy, large_vec, prefetch};
+use roundwise::multi_source::{Receiver, sift};
+use roundwise::{Graph, Proxy, large_vec, prefetch};
+use serde::{Deserialize, Serialize};
 
-use super::grid::Grid;
-use super::log::{Entry, Wave};
-use crate::paths::count::PathCount;
-use crate::paths::picks::Picks;
+use super::schedule::Schedule;
+use crate::count::PathCount;
+use crate::paths::search::{Pairs, Tally};
+use crate::paths::strategy::Method;
 
-/// What distances are kept in. Bytes last for the first rounds, and keep four times as many rows
-/// in the cache.
+/// What a vertex sends: its shortest paths from one source. Packed, as every one is kept.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[repr(C, packed(4))]
+pub(super) struct Entry<C: Copy> {
+    pub source: u32,
+    pub distance: u32,
+    /// Their count. In the backward phase, a share instead.
+    pub amount: C,
+}
+
+impl<C: PathCount> Entry<C> {
+    pub const SILENCE: Self = Self { source: 0, distance: u32::MAX, amount: C::ZERO };
+}
+
+/// What distances are kept in: `u32`, or `u8`, which keeps four times as many rows in the cache.
 pub(super) trait Hops: Copy + Send + Sync + Into<u32> {
-    const UNREACHED: Self;
-
-    /// The distance must be below [`Self::UNREACHED`].
-    fn new(distance: u32) -> Self;
+    /// The largest distance that it can hold.
+    const MOST: u32 = (u32::MAX >> (32 - 8 * size_of::<Self>())) - 1;
+    const NEW: fn(u32) -> Self;
 }
 
 impl Hops for u8 {
-    const UNREACHED: Self = Self::MAX;
-
-    #[inline(always)]
-    fn new(distance: u32) -> Self {
-        distance as Self
-    }
+    const NEW: fn(u32) -> Self = |distance| distance as Self;
 }
 
 impl Hops for u32 {
-    const UNREACHED: Self = Self::MAX;
-
-    #[inline(always)]
-    fn new(distance: u32) -> Self {
-        distance
-    }
+    const NEW: fn(u32) -> Self = |distance| distance;
 }
 
-/// Each method is a short loop of its own, so that the processor overlaps its cache misses.
+/// A cell for each proxy and source. Its loops are short, so that their cache misses overlap.
 pub(super) struct Table<C, H> {
-    pub grid: Grid,
-    /// The distances that have been taken in. Arriving entries are tested against these.
-    pub old: Vec<H>,
-    /// The least distances that have been offered.
+    /// The old distances: those that are sent, and that arriving entries are tested against.
+    old: Vec<H>,
+    /// The new distances: the least that relaxations have offered.
     new: Vec<H>,
     /// The counts of paths at the old distances. A cell that has been sent collects shares instead.
-    pub amounts: Vec<C>,
-    /// Row by row, the cells of mirrors that hold offers for their masters.
+    amounts: Vec<C>,
+    /// The dirty bitset: row by row, the cells of mirrors that their masters have yet to hear of.
     dirty: BitVec<u64>,
-    /// The cells whose new distance is below the old.
-    fallen: Picks<(Proxy, u32)>,
+    pub dirty_mirrors: Vec<Proxy>,
+    pub schedule: Schedule,
+    /// The cells whose new distance differs from the old.
+    fallen: Vec<(Proxy, u32)>,
+    /// One more than the largest distance that counts.
+    unreached: u32,
+    layout: Layout,
+}
+
+/// On a deep graph each source's wavefront is somewhere else, so a source's cells lie together.
+/// Otherwise a vertex hears of many sources in each round, and its own cells do.
+#[derive(Clone, Copy)]
+struct Layout {
+    first: usize,
+    sources: usize,
+    steps: (usize, usize),
+}
+
+impl Layout {
+    /// For a proxy outside the range, the result is good only for a prefetch.
+    #[inline(always)]
+    fn cell(self, proxy: Proxy, source: u32) -> usize {
+        let row = proxy.index().wrapping_sub(self.first);
+        row.wrapping_mul(self.steps.0).wrapping_add(source as usize * self.steps.1)
+    }
 }
 
 impl<C: PathCount, H: Hops> Table<C, H> {
-    pub fn new(grid: Grid) -> Self {
-        let cells = grid.rows * grid.sources;
+    pub fn new(proxies: &Range<usize>, method: &Method) -> Self {
+        let (rows, sources) = (proxies.len(), method.batching.batch);
+        let steps = if method.batching.is_deep { (1, rows) } else { (sources, 1) };
         Self {
-            grid,
-            old: large_vec(cells, H::UNREACHED),
-            new: large_vec(cells, H::UNREACHED),
-            amounts: large_vec(cells, C::ZERO),
-            dirty: BitVec::repeat(false, cells),
-            fallen: Picks::new((Proxy::from_index(0), 0)),
+            old: large_vec(rows * sources, H::NEW(0)),
+            new: large_vec(rows * sources, H::NEW(0)),
+            amounts: large_vec(rows * sources, C::ZERO),
+            dirty: BitVec::repeat(false, rows * sources),
+            dirty_mirrors: Vec::new(),
+            schedule: Schedule::new(rows, sources),
+            fallen: Vec::new(),
+            unreached: method.most_hops().min(H::MOST as usize) as u32 + 1,
+            layout: Layout { first: proxies.start, sources, steps },
         }
     }
 
-    /// Makes ready for another batch. The amounts start again as the distances fall.
     pub fn reset(&mut self) {
-        self.old.fill(H::UNREACHED);
-        self.new.fill(H::UNREACHED);
+        self.old.fill(H::NEW(self.unreached));
+        self.new.fill(H::NEW(self.unreached));
+        self.schedule.reset();
     }
 
-    /// The same table, with room for any distance.
-    pub fn widen(self) -> Table<C, u32> {
-        let widen = |narrow: Vec<H>| {
-            let mut wide = large_vec(narrow.len(), u32::UNREACHED);
-            let reached =
-                wide.iter_mut().zip(narrow).filter(|pair| pair.1.into() != H::UNREACHED.into());
-            reached.for_each(|(wide, narrow)| *wide = narrow.into());
-            wide
-        };
-        let Self { grid, old, new, amounts, dirty, fallen } = self;
-        Table { grid, old: widen(old), new: widen(new), amounts, dirty, fallen }
-    }
-
-    /// Lowers the new distances to those on offer.
-    #[inline(never)]
-    pub fn lower(&mut self, offers: impl ExactSizeIterator<Item = (Proxy, Entry<C>)>) {
-        let (grid, new, counts) = (self.grid, &mut self.new[..], &self.amounts[..]);
-        self.fallen.extend_with(
-            offers,
-            #[inline(always)]
-            |(proxy, Entry { source, distance, .. })| {
-                let cell = grid.cell(proxy, source);
-                prefetch(counts, cell);
-                let known = new[cell].into();
-                new[cell] = H::new(known.min(distance));
-                ((proxy, source), distance < known)
+    /// Appends the entries of the masters that are due, read from the old distances.
+    pub fn take_due(&mut self, round: usize, due: &mut Vec<(Proxy, Entry<C>)>) {
+        let (layout, old, counts, start) = (self.layout, &*self.old, &mut *self.amounts, due.len());
+        let proxy = |row| Proxy::from_index(layout.first + row);
+        self.schedule.take_due(
+            round as u32,
+            |row, source| old[layout.cell(proxy(row), source)].into(),
+            |row, source, distance| {
+                due.push((proxy(row), Entry { source, distance, amount: C::ZERO }))
             },
         );
+        for (master, entry) in &mut due[start..] {
+            entry.amount = mem::replace(&mut counts[layout.cell(*master, entry.source)], C::ZERO);
+        }
     }
 
-    /// Takes in each new distance that is below the old, and starts its count again. Yields the
-    /// proxy, the source and the distance.
-    #[inline(always)]
-    #[must_use = "a distance is taken in as it is yielded"]
-    pub fn take_fallen(&mut self) -> impl Iterator<Item = (Proxy, u32, u32)> {
-        let (grid, new) = (self.grid, &self.new[..]);
+    /// Takes in offers of paths, each longer by `hops` than its entry says. `graph` is given if some
+    /// may be to mirrors.
+    pub fn relax(&mut self, offers: &[(Proxy, Entry<C>)], hops: u32, graph: Option<&Graph>) {
+        let (layout, new) = (self.layout, &mut *self.new);
         let (old, counts) = (&mut self.old[..new.len()], &mut self.amounts[..new.len()]);
-        self.fallen.take().iter().map(move |&(proxy, source)| {
-            let cell = grid.cell(proxy, source);
+        let is_master = |proxy| graph.is_none_or(|graph| graph.is_master(proxy));
+        // The new distances fall to the least on offer.
+        sift(&mut self.fallen, offers.iter(), |&(proxy, Entry { source, distance, .. })| {
+            let cell = layout.cell(proxy, source);
+            let known = new[cell].into();
+            prefetch(counts, cell);
+            new[cell] = H::NEW(known.min(distance + hops));
+            ((proxy, source), distance + hops < known)
+        });
+        // Where new differs from old, the count is reset, and a master dates its entry anew.
+        self.schedule.file(self.fallen.drain(..).filter_map(|(proxy, source)| {
+            let cell = layout.cell(proxy, source);
             (old[cell], counts[cell]) = (new[cell], C::ZERO);
-            (proxy, source, new[cell].into())
-        })
-    }
-
-    /// Adds the counts of those offers that are as short as any.
-    #[inline(never)]
-    pub fn count(&mut self, offers: impl Iterator<Item = (Proxy, Entry<C>)>) {
-        let (grid, old) = (self.grid, &self.old[..]);
-        let counts = &mut self.amounts[..old.len()];
-        for (proxy, Entry { source, distance, amount }) in offers {
-            let cell = grid.cell(proxy, source);
-            if distance == old[cell].into() {
+            is_master(proxy).then(|| (proxy.index() - layout.first, source, new[cell].into()))
+        }));
+        for &(proxy, Entry { source, distance, amount }) in offers {
+            let cell = layout.cell(proxy, source);
+            if distance + hops == old[cell].into() {
                 counts[cell] = counts[cell].plus(amount);
+            }
+        }
+        for &(mirror, Entry { source, .. }) in offers.iter().filter(|offer| !is_master(offer.0)) {
+            self.dirty
+                .set((mirror.index() - layout.first) * layout.sources + source as usize, true);
+            if self.dirty_mirrors.last() != Some(&mirror) {
+                self.dirty_mirrors.push(mirror);
             }
         }
     }
 
-    /// Moves the counts of cells into their entries.
-    #[inline(never)]
-    pub fn take_counts<'e>(&mut self, wave: impl Iterator<Item = (Proxy, &'e mut Entry<C>)>) {
-        let (grid, counts) = (self.grid, &mut self.amounts[..]);
-        for (proxy, entry) in wave {
-            entry.amount = mem::replace(&mut counts[grid.cell(proxy, entry.source)], C::ZERO);
-        }
-    }
-
-    /// Takes note of the final distances that these mirrors have from their masters.
-    pub fn learn(&mut self, mirrors: Wave<C>) {
-        for (mirror, Entry { source, distance, .. }) in mirrors.iter() {
-            let cell = self.grid.cell(mirror, source);
-            (self.old[cell], self.amounts[cell]) = (H::new(distance), C::ZERO);
-        }
-    }
-
-    /// Notes that a mirror's cell has had an offer.
-    #[inline(always)]
-    pub fn mark(&mut self, mirror: Proxy, source: u32) {
-        self.dirty.set(self.grid.row(mirror) * self.grid.sources + source as usize, true);
-    }
-
-    /// What a mirror has been offered since it was last asked.
-    pub fn take_offers(&mut self, mirror: Proxy) -> Vec<Entry<C>> {
-        let dirty =
-            &mut self.dirty[self.grid.row(mirror) * self.grid.sources..][..self.grid.sources];
-        let take = |source: usize| {
-            let (source, cell) = (source as u32, self.grid.cell(mirror, source as u32));
+    /// The new distances and counts of a mirror's dirty cells, which are then clean.
+    pub fn take_dirty(&mut self, mirror: Proxy) -> Vec<Entry<C>> {
+        let Layout { first, sources, .. } = self.layout;
+        let dirty = &mut self.dirty[(mirror.index() - first) * sources..][..sources];
+        let entries = Vec::from_iter(dirty.iter_ones().map(|source| {
+            let cell = self.layout.cell(mirror, source as u32);
             let amount = mem::replace(&mut self.amounts[cell], C::ZERO);
-            Entry { source, distance: self.new[cell].into(), amount }
-        };
-        let offers = dirty.iter_ones().map(take).collect();
+            Entry { source: source as u32, distance: self.new[cell].into(), amount }
+        }));
         dirty.fill(false);
-        offers
+        entries
+    }
+
+    /// Writes the final distances of entries that were sent, with these amounts, into their cells.
+    pub fn store(&mut self, sent: &[(Proxy, Entry<C>)], amount: impl Fn(Entry<C>) -> C) {
+        for &(proxy, entry) in sent {
+            let cell = self.layout.cell(proxy, entry.source);
+            (self.old[cell], self.amounts[cell]) = (H::NEW(entry.distance), amount(entry));
+        }
+    }
+
+    /// Each sender scores the shares that it has collected, which then take the place of its count.
+    /// Masters, for which `pairs` is given, add their own.
+    pub fn collect_shares(
+        &self,
+        sent: &mut [(Proxy, Entry<C>)],
+        pairs: Option<&Pairs>,
+        tally: &mut Tally,
+    ) {
+        let cell =
+            |(proxy, entry): &(_, Entry<C>)| self.amounts[self.layout.cell(*proxy, entry.source)];
+        let collected = Vec::from_iter(sent.iter().map(cell));
+        for ((proxy, entry), collected) in sent.iter_mut().zip(collected) {
+            let (source, count) = (entry.source as usize, entry.amount);
+            match entry.distance {
+                0 => tally.sources[source] += count.times(collected),
+                _ => tally.vertices[proxy.index()] += count.times(collected),
+            }
+            let own = |pairs: &Pairs| count.share_of(pairs.sources[source] * pairs.target(*proxy));
+            entry.amount = collected.plus(pairs.map_or(C::ZERO, own));
+        }
+    }
+
+    /// The stored share of a proxy if it is one edge farther than this entry, and otherwise zero.
+    pub fn share_after(&self, proxy: Proxy, Entry { source, distance, .. }: Entry<C>) -> C {
+        let cell = self.layout.cell(proxy, source);
+        let is_next = self.old[cell].into() == distance + 1 && distance + 1 < self.unreached;
+        if is_next { self.amounts[cell] } else { C::ZERO }
+    }
+}
+
+/// A table as it hears from neighbours. `graph` is given if mirrors hear too.
+pub(super) struct Listener<'a, C, H, const IS_FORWARD: bool> {
+    pub table: &'a mut Table<C, H>,
+    pub graph: Option<&'a Graph>,
+}
+
+impl<C: PathCount, H: Hops, const IS_FORWARD: bool> Receiver<Entry<C>>
+    for Listener<'_, C, H, IS_FORWARD>
+{
+    /// Paths are wanted where they may be the shortest, and a share by the cells just before it. A
+    /// source's 0 wraps round, at worst to cells that are unreached and so never read.
+    #[inline(always)]
+    fn wants(&self, proxy: Proxy, entry: &Entry<C>) -> bool {
+        let old = self.table.old[self.table.layout.cell(proxy, entry.source)].into();
+        if IS_FORWARD { entry.distance < old } else { entry.distance.wrapping_sub(1) == old }
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, near: Proxy, entry: &Entry<C>) {
+        prefetch(&self.table.old, self.table.layout.cell(near, entry.source));
+    }
+
+    fn receive(&mut self, entries: &[(Proxy, Entry<C>)]) {
+        if IS_FORWARD {
+            return self.table.relax(entries, 1, self.graph);
+        }
+        let (layout, collected) = (self.table.layout, &mut *self.table.amounts);
+        for &(proxy, Entry { source, amount, .. }) in entries {
+            let cell = &mut collected[layout.cell(proxy, source)];
+            *cell = cell.plus(amount);
+        }
     }
 }

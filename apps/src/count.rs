@@ -26,7 +26,7 @@ pub(crate) trait PathCount: Value + Into<Count> {
 const SAFE_BITS: usize = 900;
 
 /// No count of paths with fewer edges than this is too large: each multiplies it by less than n.
-pub(super) fn safe_hops(graph: &Graph) -> usize {
+pub(crate) fn safe_hops(graph: &Graph) -> usize {
     SAFE_BITS / (graph.summary().vertices.max(1).ilog2() as usize + 1)
 }
 
@@ -35,7 +35,7 @@ const fn two_to_the(power: usize) -> f64 {
 }
 
 /// Adds counts up.
-pub(super) struct Add;
+pub(crate) struct Add;
 
 impl<C: PathCount> Reducer<C> for Add {
     const ZERO: Option<C> = Some(C::ZERO);
@@ -147,8 +147,10 @@ impl PathCount for Count {
 
 impl From<f64> for Count {
     /// The number must be finite, and not negative.
+    #[inline]
     fn from(count: f64) -> Self {
-        Self::new(count.abs(), 0)
+        let is_ordinary = (1.0..BASE).contains(&count);
+        if is_ordinary { Self { mantissa: count, exponent: 0 } } else { Self::new(count.abs(), 0) }
     }
 }
 

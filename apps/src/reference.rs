@@ -4,29 +4,33 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use std::marker::PhantomData;
 
 use roundwise::{Graph, Host, Length, Result, VertexId, Weight, WholeGraph};
 
-use super::count::PathCount;
-use super::distances::{Sums, greater, sort_key};
-use super::weighted::is_tight;
-use super::{Count, require_memory};
+use crate::count::{Count, PathCount};
+use crate::paths::{Metric, is_tight};
 
 /// Searches a whole copy of the graph, with lengths of type `L`.
 pub(crate) struct Reference<L> {
     pub whole: WholeGraph,
     is_weighted: bool,
-    length: PhantomData<L>,
+    plain: Metric<L>,
+    counting: Metric<L>,
 }
 
 impl<L: Length> Reference<L> {
     /// Gives every rank all edges.
-    pub fn gather(host: &Host, graph: &Graph, uses_weights: bool) -> Result<Self> {
+    pub fn gather(
+        host: &Host,
+        graph: &Graph,
+        uses_weights: bool,
+        cutoff: Option<Weight>,
+    ) -> Result<Self> {
         let bytes = 64.0 * host.sum(graph.outgoing().edge_count() + graph.masters().len()) as f64;
-        require_memory(host, bytes, "a whole copy of the graph", "run fewer ranks on a machine")?;
+        host.require_memory(bytes, "a whole copy of the graph", "run fewer ranks on a machine")?;
         let is_weighted = uses_weights && !graph.summary().weights.is_unit();
-        Ok(Self { whole: WholeGraph::all_gather(host, graph)?, is_weighted, length: PhantomData })
+        let (plain, counting) = (Metric::plain(cutoff), Metric::for_counting(cutoff));
+        Ok(Self { whole: WholeGraph::all_gather(host, graph)?, is_weighted, plain, counting })
     }
 
     /// The target and the length of each edge that leaves a vertex.
@@ -36,18 +40,18 @@ impl<L: Length> Reference<L> {
     }
 
     pub fn distances(&self, source: VertexId) -> Vec<L> {
-        self.search(source as usize, Sums::Plain).0
+        self.search(source as usize, self.plain).0
     }
 
     pub fn counts(&self, source: VertexId) -> Vec<Count> {
-        let (distances, order) = self.search(source as usize, Sums::Rising);
+        let (distances, order) = self.search(source as usize, self.counting);
         self.count(&distances, &order)
     }
 
     /// Brandes' algorithm. `visit` gets each edge on a shortest path, as its source and its slot,
     /// with the source's dependency on it.
     pub fn dependencies(&self, source: VertexId, mut visit: impl FnMut(usize, usize, f64)) {
-        let (distances, order) = self.search(source as usize, Sums::Rising);
+        let (distances, order) = self.search(source as usize, self.counting);
         let counts = self.count(&distances, &order);
         let mut dependencies = vec![0.0; self.whole.id_bound()];
         for &from in order.iter().rev() {
@@ -79,13 +83,13 @@ impl<L: Length> Reference<L> {
 
     /// The distances, and the vertices that are reached, nearest first: by Dijkstra's algorithm,
     /// whose heap a breadth-first search can do without.
-    fn search(&self, source: usize, sums: Sums) -> (Vec<L>, Vec<usize>) {
+    fn search(&self, source: usize, metric: Metric<L>) -> (Vec<L>, Vec<usize>) {
         let mut distances = vec![L::INFINITE; self.whole.id_bound()];
         distances[source] = L::ZERO;
         let (mut order, mut heap, mut done) = (vec![source], BinaryHeap::new(), 0);
         while let Some(&from) = order.get(done) {
             for (to, length) in self.edges(from) {
-                let distance = greater(distances[from].plus(length), sums.floor(distances[from]));
+                let distance = metric.extend(distances[from], length);
                 if distance < distances[to] {
                     distances[to] = distance;
                     match self.is_weighted {
@@ -102,4 +106,12 @@ impl<L: Length> Reference<L> {
         }
         (distances, order)
     }
+}
+
+/// An integer that sorts as the length does.
+fn sort_key(length: impl Length) -> Option<u64> {
+    length.finite().map(|length| match length {
+        Weight::Integer(length) => length,
+        Weight::Real(length) => length.to_bits(),
+    })
 }
