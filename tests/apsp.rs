@@ -39,6 +39,54 @@ fn the_summary_has_a_row_for_each_source() {
     assert_eq!(run.succeeds().table(), expected);
 }
 
+#[test]
+fn targets_and_a_cutoff_limit_every_form() {
+    let scratch = Scratch::new();
+    let (graph, targets) =
+        (scratch.file("diamond.txt", DIAMOND), scratch.file("targets.txt", "d\nb\n"));
+    let run = |options| {
+        app("apsp")
+            .arg(&graph)
+            .option("--targets", &targets)
+            .args("--verify --ranks 2")
+            .args(options)
+    };
+    let pairs = "source target distance path\na b 1 [\"a\",\"b\"]\na d 3 [\"a\",\"b\",\"d\"]\n";
+    assert!(run("--paths --replicas 1").succeeds().table().starts_with(pairs));
+    assert_eq!(
+        run("--cutoff 2").succeeds().table(),
+        "source target distance\na b 1\nb b 0\nb d 2\nc d 2\nd d 0\n"
+    );
+    let summary = "vertex reached distance_sum eccentricity closeness harmonic\n\
+                   a 1 1 1 0.5 1\nb 2 2 2 0.5 0.5\nc 1 2 2 0.25 0.5\nd 1 0 0 0 0\n";
+    assert_eq!(run("--summary --harmonic --cutoff 2.5").succeeds().table(), summary);
+    let followed = run("--summary --harmonic --cutoff 2.5 --updates -");
+    let updates = "set a b 9\nadd a d 1\ncommit\ndelete a d\ncommit\nset a b 1\n";
+    assert_eq!(followed.stdin(updates).succeeds().table(), summary);
+    let dropped =
+        run("--updates - --changes --cutoff 2").stdin("drop b\ncommit\nadd c z 1\nset c d 1\n");
+    let changes = "1 a b inf\n1 b b inf\n1 b d inf\n2 a d 2\n2 c d 1\n";
+    assert!(dropped.succeeds().table().ends_with(changes));
+
+    let (header, cells) = matrix(DIAMOND, &format!("--cutoff 2 --targets {}", targets.display()));
+    let no = f64::INFINITY;
+    assert!(header.contains("(4, 2)"));
+    assert_eq!(
+        Vec::from_iter(cells.into_iter().map(f64::from_le_bytes)),
+        [1.0, no, 0.0, 2.0, no, 2.0, no, 0.0]
+    );
+    run("--harmonic").fails(2, "--summary");
+    run("--cutoff -1").fails(2, "0 or more");
+}
+
+#[test]
+fn a_summary_changes_where_only_the_last_digit_of_a_huge_distance_does() {
+    let scratch = Scratch::new();
+    let run = app("apsp").arg(scratch.file("far.txt", "a b 9007199254740992\n"));
+    let run = run.args("--summary --updates - --changes").stdin("set a b 9007199254740993\n");
+    assert!(run.succeeds().table().contains("\n1 a 2 9007199254740993 9007199254740993 "));
+}
+
 fn matrix(graph: &str, options: &str) -> (String, Vec<[u8; 8]>) {
     let scratch = Scratch::new();
     let run = app("apsp").arg(scratch.file("graph.txt", graph)).args(options);

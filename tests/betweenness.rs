@@ -16,7 +16,7 @@ fn scores(outcome: &Outcome) -> Vec<f64> {
 fn each_option_shapes_the_rows() {
     let scratch = Scratch::new();
     let graph = scratch.file("kite.txt", KITE);
-    let run = |options| {
+    let run = |options: &str| {
         app("betweenness")
             .arg(&graph)
             .args("--undirected --verify --ranks 3")
@@ -29,6 +29,11 @@ fn each_option_shapes_the_rows() {
     assert_eq!(run("--weighted --top 3").table(), "vertex betweenness\nb 2\nc 2\na 0\n");
     assert_eq!(run("--edges").table(), "source target betweenness\na b 1\na c 2\nb c 2\nc d 3\n");
     assert_eq!(run("--edges --top 1 --normalize").table(), "source target betweenness\nc d 0.5\n");
+    assert_eq!(scores(&run("--weighted --cutoff 2")), [0.0, 1.0, 1.0, 0.0]);
+    assert_eq!(scores(&run("--endpoints")), [3.0, 3.0, 5.0, 3.0]);
+    let to_d = format!("--targets {}", scratch.file("targets.txt", "d\n").display());
+    assert_eq!(scores(&run(&to_d)), [0.0, 0.0, 1.0, 0.0]);
+    app("betweenness").arg(&graph).args("--edges --endpoints").fails(2, "cannot be used with");
     assert!(run("--samples 9").stderr.contains("scores are exact"));
 }
 
@@ -121,9 +126,12 @@ fn a_checkpoint_that_does_not_fit_is_refused_and_left() {
     refuse(&saved, &KITE.replace('5', "6"), same, "another graph");
     refuse(&saved, &KITE.replace('d', "e"), same, "another graph");
     refuse(&saved, KITE, "--edges", "another graph");
-    for other in
-        ["--undirected", "--undirected --edges --normalize", "--undirected --edges --samples 3"]
-    {
+    for other in [
+        "--undirected",
+        "--undirected --edges --normalize",
+        "--undirected --edges --samples 3",
+        "--undirected --edges --cutoff 2",
+    ] {
         refuse(&saved, KITE, other, "other options");
     }
     for len in [0, 8, saved.len() - 8, saved.len() - 1] {

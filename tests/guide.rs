@@ -47,7 +47,7 @@ fn the_app_in_the_guide_builds_outside_the_workspace_and_runs() {
     let scratch = Scratch::new();
     write_crate(&scratch);
     build(cargo(&scratch.path(""), "build --offline"));
-    assert!(build(cargo(&scratch.path(""), "test --offline")).contains("ok. 1 passed"));
+    assert!(build(cargo(&scratch.path(""), "test --offline")).contains("ok. 2 passed"));
 
     let expected = &blocks("text")[0];
     for run in both_transports(4, "widest").into_iter().chain([app("widest")]) {

@@ -22,3 +22,4 @@ mod reference;
 pub mod route;
 mod serial;
 pub mod sssp;
+mod vertices;

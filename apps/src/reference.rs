@@ -20,17 +20,16 @@ pub(crate) struct Reference<L> {
 
 impl<L: Length> Reference<L> {
     /// Gives every rank all edges.
-    pub fn gather(
-        host: &Host,
-        graph: &Graph,
-        uses_weights: bool,
-        cutoff: Option<Weight>,
-    ) -> Result<Self> {
+    pub fn gather(host: &Host, graph: &Graph, uses_weights: bool) -> Result<Self> {
         let bytes = 64.0 * host.sum(graph.outgoing().edge_count() + graph.masters().len()) as f64;
         host.require_memory(bytes, "a whole copy of the graph", "run fewer ranks on a machine")?;
         let is_weighted = uses_weights && !graph.summary().weights.is_unit();
-        let (plain, counting) = (Metric::plain(cutoff), Metric::for_counting(cutoff));
+        let (plain, counting) = (Metric::plain(None), Metric::for_counting(None));
         Ok(Self { whole: WholeGraph::all_gather(host, graph)?, is_weighted, plain, counting })
+    }
+
+    pub fn with_cutoff(self, cutoff: Option<Weight>) -> Self {
+        Self { plain: Metric::plain(cutoff), counting: Metric::for_counting(cutoff), ..self }
     }
 
     /// The target and the length of each edge that leaves a vertex.
@@ -48,19 +47,36 @@ impl<L: Length> Reference<L> {
         self.count(&distances, &order)
     }
 
-    /// Brandes' algorithm. `visit` gets each edge on a shortest path, as its source and its slot,
-    /// with the source's dependency on it.
-    pub fn dependencies(&self, source: VertexId, mut visit: impl FnMut(usize, usize, f64)) {
+    /// Brandes' algorithm, for the paths that end at targets. `visit` gets each edge on a shortest
+    /// path, as its source and its slot, with the source's dependency on it. Returns the other
+    /// targets that the source reaches.
+    pub fn dependencies(
+        &self,
+        source: VertexId,
+        is_target: &[bool],
+        mut visit: impl FnMut(usize, usize, f64),
+    ) -> Vec<usize> {
         let (distances, order) = self.search(source as usize, self.counting);
         let counts = self.count(&distances, &order);
         let mut dependencies = vec![0.0; self.whole.id_bound()];
         for &from in order.iter().rev() {
             for (slot, to) in self.tight_edges(&distances, from) {
-                let dependency = counts[from].times(counts[to].share_of(1.0 + dependencies[to]));
+                let pairs = f64::from(is_target[to]) + dependencies[to];
+                let dependency = counts[from].times(counts[to].share_of(pairs));
                 dependencies[from] += dependency;
                 visit(from, slot, dependency);
             }
         }
+        order.into_iter().skip(1).filter(|&vertex| is_target[vertex]).collect()
+    }
+
+    /// By vertex, whether it is one of the targets, or else `true`.
+    pub fn mark(&self, targets: Option<&[VertexId]>) -> Vec<bool> {
+        let mut marks = vec![targets.is_none(); self.whole.id_bound()];
+        for &target in targets.unwrap_or_default() {
+            marks.get_mut(target as usize).into_iter().for_each(|mark| *mark = true);
+        }
+        marks
     }
 
     fn count(&self, distances: &[L], order: &[usize]) -> Vec<Count> {

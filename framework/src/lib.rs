@@ -106,6 +106,7 @@ pub use mpi;
 pub use name::Name;
 pub use operators::Buckets;
 pub use output::{Cell, OutputFile, Row, Table};
+pub use parallel::map as map_in_parallel;
 pub use partition::{Endpoint, Layout, Partition, Policy, VertexId, VertexInfo};
 pub use progress::Progress;
 pub use sweep::Sweep;

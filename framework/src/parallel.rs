@@ -35,8 +35,11 @@ pub(crate) fn for_each<I: Iterator + Send>(items: I, work: impl Fn(I::Item) + Sy
     for_each_with(items, &mut vec![(); rayon::current_num_threads()], |(), item| work(item));
 }
 
-/// The result for each item, in the items' order.
-pub(crate) fn map<I: ExactSizeIterator + Send, R: Send>(
+/// Works on the items on all threads, and returns the results in the items' order.
+///
+/// An item costs a lock, so it should be a microsecond's work or more. In return, a use compiles
+/// many times faster than a chain of rayon's adapters.
+pub fn map<I: ExactSizeIterator + Send, R: Send>(
     items: I,
     work: impl Fn(I::Item) -> R + Sync,
 ) -> Vec<R> {

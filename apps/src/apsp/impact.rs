@@ -3,7 +3,7 @@
 use hashbrown::HashSet;
 use roundwise::{Applied, Graph, Host, Length, Proxy, VertexId, Weight};
 
-use super::MatrixRow;
+use super::row::MatrixRow;
 
 /// Real lengths this close, relatively, may be the same one added up in another order.
 const ROUNDING: f64 = 1e-9;
@@ -42,7 +42,7 @@ impl<L: Length> Impact<L> {
             }
         }
         let (lost, mut gained) = (host.all_gather(lost).concat(), host.all_gather(gained).concat());
-        gained.sort_by_key(|&(_, to, _)| to);
+        gained.sort_by_cached_key(|&(_, to, _)| to);
         Self { added, dropped, lost, gained }
     }
 

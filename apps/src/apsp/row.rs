@@ -49,6 +49,18 @@ impl<L: Length> MatrixRow<L> {
         MatrixRow { source, distances: distances.into_iter().map(wider).collect(), counts, parents }
     }
 
+    /// Makes every vertex unreached but the targets, which are in ascending order. Parents stay, as
+    /// paths may pass through any vertex.
+    pub(super) fn keep_targets(&mut self, targets: &[VertexId]) {
+        let mut targets = targets.iter().peekable();
+        for (column, distance) in self.distances.iter_mut().enumerate() {
+            if targets.next_if(|&&target| target as usize == column).is_none() {
+                *distance = L::INFINITE;
+                self.counts.get_mut(column).into_iter().for_each(|count| *count = Count::ZERO);
+            }
+        }
+    }
+
     /// Gives it this many columns. New and dropped vertices are unreachable.
     pub(super) fn reshape(
         &mut self,
@@ -78,40 +90,70 @@ impl<L: Length> MatrixRow<L> {
     }
 }
 
-/// As a [`MatrixRow`], with entries only for the vertices that the source reaches.
+/// The shortest paths from one source, with an entry for each vertex that it reaches, in no order.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct SparseRow<L> {
+#[non_exhaustive]
+pub struct SparseRow<L> {
+    /// Where the paths start.
     pub source: VertexId,
-    pub targets: Vec<VertexId>,
+    /// The vertex of each entry.
+    pub vertices: Vec<VertexId>,
+    /// [`Length::INFINITE`] where an entry does not count, as it is no target.
     pub distances: Vec<L>,
+    /// The number of shortest paths. Empty unless asked for.
     pub counts: Vec<Count>,
-    pub parents: Vec<VertexId>,
+    /// The index of each entry's parent. Until the row is whole, its vertex instead.
+    pub(super) parents: Vec<u64>,
 }
 
 impl<L: Length> SparseRow<L> {
-    pub fn new(source: VertexId) -> Self {
-        let (targets, distances, counts, parents) = Default::default();
-        Self { source, targets, distances, counts, parents }
+    /// The vertices of a shortest path to the entry at this index, if parents were asked for.
+    pub fn path(&self, mut index: usize) -> Option<Vec<VertexId>> {
+        let mut path = vec![self.vertices[index]];
+        while self.vertices[index] != self.source {
+            index = *self.parents.get(index)? as usize;
+            path.push(*self.vertices.get(index).filter(|_| path.len() < self.parents.len())?);
+        }
+        path.reverse();
+        Some(path)
     }
 
-    pub fn append(&mut self, other: Self) {
-        self.targets.extend(other.targets);
+    /// The same with this many columns, which must cover all its vertices.
+    pub fn to_dense(&self, columns: usize) -> MatrixRow<L> {
+        let mut row = MatrixRow::new(self.source, Vec::new());
+        row.reshape(columns, !self.counts.is_empty(), !self.parents.is_empty(), &HashSet::new());
+        let columns = self.vertices.iter().map(|&vertex| vertex as usize);
+        columns.clone().zip(&self.distances).for_each(|(at, &length)| row.distances[at] = length);
+        columns.clone().zip(&self.counts).for_each(|(at, &count)| row.counts[at] = count);
+        for (at, &parent) in columns.zip(&self.parents) {
+            row.parents[at] = self.vertices.get(parent as usize).copied().unwrap_or(VertexId::MAX);
+        }
+        row
+    }
+
+    pub(super) fn new(source: VertexId) -> Self {
+        MatrixRow::new(source, Vec::new()).into()
+    }
+
+    pub(super) fn append(&mut self, other: Self) {
+        self.vertices.extend(other.vertices);
         self.distances.extend(other.distances);
         self.counts.extend(other.counts);
         self.parents.extend(other.parents);
     }
 
-    pub fn to_dense(&self, columns: usize) -> MatrixRow<L> {
-        fn spread<T: Copy>(targets: &[VertexId], values: &[T], columns: usize, empty: T) -> Vec<T> {
-            let mut row = vec![empty; if values.is_empty() { 0 } else { columns }];
-            targets.iter().zip(values).for_each(|(&target, &value)| row[target as usize] = value);
-            row
-        }
-        MatrixRow {
-            source: self.source,
-            distances: spread(&self.targets, &self.distances, columns, L::INFINITE),
-            counts: spread(&self.targets, &self.counts, columns, Count::ZERO),
-            parents: spread(&self.targets, &self.parents, columns, VertexId::MAX),
-        }
+    /// Turns the parents from vertices into indices. `indices` is scratch space.
+    pub(super) fn link_parents(&mut self, indices: &mut Vec<u64>) {
+        let bound = self.vertices.iter().max().map_or(0, |&last| last as usize + 1);
+        indices.resize(bound.max(indices.len()), 0);
+        (0..).zip(&self.vertices).for_each(|(index, &vertex)| indices[vertex as usize] = index);
+        self.parents.iter_mut().for_each(|parent| *parent = indices[*parent as usize]);
+    }
+}
+
+/// Has an entry for every column.
+impl<L> From<MatrixRow<L>> for SparseRow<L> {
+    fn from(MatrixRow { source, distances, counts, parents }: MatrixRow<L>) -> Self {
+        Self { source, vertices: (0..distances.len() as u64).collect(), distances, counts, parents }
     }
 }

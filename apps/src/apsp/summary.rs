@@ -1,8 +1,9 @@
-//! A row in four figures.
+//! A row in a few figures.
 
-use roundwise::{Length, VertexId, Weight};
+use roundwise::{Length, Max, Reducer, VertexId, Weight};
+use serde::{Deserialize, Serialize};
 
-use super::MatrixRow;
+use super::row::MatrixRow;
 
 /// What one source reaches, and how far away that is.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -10,28 +11,22 @@ use super::MatrixRow;
 pub struct RowSummary<L> {
     /// The source.
     pub source: VertexId,
-    /// The vertices that it reaches, itself included.
+    /// The vertices that it reaches, itself included if it is a target.
     pub reached: u64,
     /// The largest finite distance.
     pub eccentricity: L,
     /// Integer distances add up exactly, and reals on their own.
     sums: (u128, f64),
+    harmonic: f64,
+    is_target: bool,
 }
 
 impl<L: Length> RowSummary<L> {
     /// Sums up a row.
     pub fn of(row: &MatrixRow<L>) -> Self {
-        let (mut reached, mut eccentricity, mut sums) = (0, L::ZERO, (0, 0.0));
-        for &distance in &row.distances {
-            match distance.finite() {
-                Some(Weight::Integer(distance)) => sums.0 += u128::from(distance),
-                Some(Weight::Real(distance)) => sums.1 += distance,
-                None => continue,
-            }
-            reached += 1;
-            eccentricity = if distance > eccentricity { distance } else { eccentricity };
-        }
-        Self { source: row.source, reached, eccentricity, sums }
+        let mut sums = Sums::new();
+        row.distances.iter().for_each(|&distance| sums.add(distance, 1));
+        sums.finish(row.source, row.distances.get(row.source as usize) != Some(&L::INFINITE))
     }
 
     /// The sum of the finite distances, to the nearest `f64`.
@@ -45,9 +40,92 @@ impl<L: Length> RowSummary<L> {
     }
 
     /// The reciprocal of the mean distance to the others that it reaches, times their share of all
-    /// others in a graph of this many vertices (Wasserman and Faust). 0 if the sum is.
+    /// others among this many vertices, or targets (Wasserman and Faust). 0 if the sum is.
     pub fn closeness(&self, vertices: u64) -> f64 {
-        let (others, sum) = (self.reached as f64 - 1.0, self.distance_sum());
-        if sum > 0.0 { others / sum * (others / (vertices - 1) as f64) } else { 0.0 }
+        let others = |count: u64| count as f64 - f64::from(self.is_target);
+        let (reached, sum) = (others(self.reached), self.distance_sum());
+        if sum > 0.0 { reached / sum * (reached / others(vertices)) } else { 0.0 }
+    }
+
+    /// The sum of the reciprocals of the distances that are not zero.
+    pub fn harmonic(&self) -> f64 {
+        self.harmonic
+    }
+}
+
+/// A summary in the making.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(super) struct Sums<L> {
+    reached: u64,
+    eccentricity: L,
+    integers: u128,
+    reals: CompensatedSum,
+    reciprocals: CompensatedSum,
+}
+
+impl<L: Length> Sums<L> {
+    pub fn new() -> Self {
+        let (reals, reciprocals) = Default::default();
+        Self { reached: 0, eccentricity: L::ZERO, integers: 0, reals, reciprocals }
+    }
+
+    /// Takes note of so many vertices at this distance.
+    #[inline]
+    pub fn add(&mut self, distance: L, vertices: u64) {
+        match distance.finite() {
+            Some(Weight::Integer(length)) => {
+                self.integers += u128::from(length) * u128::from(vertices)
+            }
+            Some(Weight::Real(length)) => self.reals.add_many(length, vertices),
+            None => return,
+        }
+        self.reached += vertices;
+        if distance > L::ZERO {
+            self.reciprocals.add_many(1.0 / distance.as_f64(), vertices);
+        }
+        self.eccentricity = Max::combine(self.eccentricity, distance);
+    }
+
+    pub fn merge(&mut self, other: Self) {
+        self.reached += other.reached;
+        self.eccentricity = Max::combine(self.eccentricity, other.eccentricity);
+        self.integers += other.integers;
+        self.reals.merge(other.reals);
+        self.reciprocals.merge(other.reciprocals);
+    }
+
+    pub fn finish(self, source: VertexId, is_target: bool) -> RowSummary<L> {
+        let Self { reached, eccentricity, integers, reals, reciprocals } = self;
+        let (sums, harmonic) = ((integers, reals.total()), reciprocals.total());
+        RowSummary { source, reached, eccentricity, sums, harmonic, is_target }
+    }
+}
+
+/// A sum that keeps its rounding errors, so that the order of the terms all but never shows.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+struct CompensatedSum {
+    sum: f64,
+    error: f64,
+}
+
+impl CompensatedSum {
+    #[inline]
+    fn add_many(&mut self, term: f64, times: u64) {
+        let sum = term * times as f64;
+        let error = if times == 1 { 0.0 } else { term.mul_add(times as f64, -sum) };
+        self.merge(Self { sum, error });
+    }
+
+    /// Knuth's two-sum.
+    #[inline]
+    fn merge(&mut self, other: Self) {
+        let sum = self.sum + other.sum;
+        let taken = sum - self.sum;
+        self.error += (self.sum - (sum - taken)) + (other.sum - taken) + other.error;
+        self.sum = sum;
+    }
+
+    fn total(self) -> f64 {
+        if self.sum.is_finite() { self.sum + self.error } else { self.sum }
     }
 }

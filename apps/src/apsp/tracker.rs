@@ -6,12 +6,13 @@
 //! to x comes from the row itself, so a directed graph needs no search backwards.
 
 use hashbrown::{HashMap, HashSet};
-use rayon::prelude::*;
-use roundwise::{Applied, Graph, Host, Length, Replicas, Result, VertexId, vectorized};
+use roundwise::{
+    Applied, Graph, Host, Length, Replicas, Result, VertexId, map_in_parallel, vectorized,
+};
 
 use super::impact::Impact;
 use super::{MatrixRow, Options, apsp, apsp_in_chunks};
-use crate::paths::id_bound;
+use crate::vertices::{distinct, id_bound};
 
 /// Beyond this many pivots, a row is solved sooner than it is improved.
 const MOST_PIVOTS: usize = 512;
@@ -40,25 +41,40 @@ const SOURCES_FOR_REPLICAS: usize = 128;
 #[derive(Clone, Debug)]
 pub struct AllPairs<L> {
     options: Options,
+    /// These reach all vertices, as mending needs.
     rows: Vec<MatrixRow<L>>,
+    /// If the options name targets, the rows that reach those alone.
+    targeted: Option<Vec<MatrixRow<L>>>,
 }
 
 impl<L: Length> AllPairs<L> {
     /// Solves as [`apsp`] does.
     pub fn solve(host: &Host, graph: &Graph, options: &Options) -> Result<Self> {
-        Ok(Self { options: options.clone(), rows: apsp(host, graph, options)? })
+        let mut whole = options.clone();
+        let targets = whole.targets.take().map(|all| distinct(host, graph, Some(&all), "targets"));
+        let (targets, rows) = (targets.transpose()?, apsp(host, graph, &whole)?);
+        let mut pairs = Self { options: Options { targets, ..whole }, rows, targeted: None };
+        pairs.pick_targets();
+        Ok(pairs)
+    }
+
+    /// Its options. A target that was dropped is no longer among them.
+    pub fn options(&self) -> &Options {
+        &self.options
     }
 
     /// This rank's rows, in ascending order of source. A row stays on its rank.
     pub fn rows(&self) -> &[MatrixRow<L>] {
-        &self.rows
+        self.targeted.as_ref().unwrap_or(&self.rows)
     }
 
     /// The same in another type of length, for weights that have outgrown this one. Not collective.
     pub fn widen<Wider: Length>(self) -> AllPairs<Wider> {
+        let widen = |rows: Vec<_>| rows.into_iter().map(MatrixRow::widen).collect();
         AllPairs {
             options: self.options,
-            rows: self.rows.into_iter().map(MatrixRow::widen).collect(),
+            rows: widen(self.rows),
+            targeted: self.targeted.map(widen),
         }
     }
 
@@ -74,24 +90,21 @@ impl<L: Length> AllPairs<L> {
             && !self.options.parents
             && graph.summary().weights.fits::<L>()
             && pivots.len() <= MOST_PIVOTS.min(rows);
-        let is_stale = |row: &&MatrixRow<L>| {
-            impact.breaks(row) || (!can_improve && impact.ties_or_shortens(row))
-        };
-        stale.extend(
-            self.rows.par_iter().filter(is_stale).map(|row| row.source).collect::<Vec<_>>(),
-        );
-        // Only now, as the tests above read the distances of dropped vertices.
-        let Options { counts, parents, .. } = &self.options;
-        self.rows
-            .par_iter_mut()
-            .for_each(|row| row.reshape(columns, *counts, *parents, &impact.dropped));
+        let Options { counts, parents, cutoff, .. } = self.options;
+        let broken = map_in_parallel(self.rows.iter_mut(), |row| {
+            let is_stale = impact.breaks(row) || (!can_improve && impact.ties_or_shortens(row));
+            // Only now, as the tests above read the distances of dropped vertices.
+            row.reshape(columns, counts, parents, &impact.dropped);
+            is_stale.then_some(row.source)
+        });
+        stale.extend(broken.into_iter().flatten());
 
         if can_improve && !pivots.is_empty() {
             let mut solved = Vec::new();
-            self.solve_rows(host, graph, pivots, |chunk| solved.extend(chunk))?;
+            self.solve_rows(host, graph, pivots, &mut |chunk| solved.extend(chunk))?;
             let solved = host.all_gather(solved).into_iter().flatten();
             let pivots: HashMap<_, _> = solved.map(|row| (row.source, row)).collect();
-            self.rows.par_iter_mut().for_each(|row| match pivots.get(&row.source) {
+            map_in_parallel(self.rows.iter_mut(), |row| match pivots.get(&row.source) {
                 Some(solved) => row.distances.copy_from_slice(&solved.distances),
                 None if stale.contains(&row.source) => {}
                 None => {
@@ -99,6 +112,11 @@ impl<L: Length> AllPairs<L> {
                     let ways = ways
                         .filter_map(|(pivot, way)| Some((way, &pivots.get(&pivot)?.distances[..])));
                     improve(&mut row.distances, &Vec::from_iter(ways));
+                    if let Some(cutoff) = cutoff.map(L::from_weight) {
+                        let beyond =
+                            row.distances.iter_mut().filter(|distance| **distance > cutoff);
+                        beyond.for_each(|distance| *distance = L::INFINITE);
+                    }
                 }
             });
             stale.retain(|source| !pivots.contains_key(source));
@@ -126,12 +144,17 @@ impl<L: Length> AllPairs<L> {
         } else {
             impact.dropped.clone()
         };
+        if let Some(targets) = &mut self.options.targets {
+            let dropped: HashSet<_> =
+                applied.dropped_vertices().map(|(vertex, _)| vertex).collect();
+            targets.retain(|target| !dropped.contains(target));
+        }
         self.rows.retain(|row| !gone.contains(&row.source));
         let is_mine =
             |vertex: &&VertexId| !is_chosen && **vertex as usize % host.ranks() == host.rank();
         let blank: HashSet<_> = impact.added.iter().filter(is_mine).copied().collect();
         self.rows.extend(blank.iter().map(|&source| MatrixRow::new(source, Vec::new())));
-        self.rows.sort_by_key(|row| row.source);
+        self.rows.sort_by_cached_key(|row| row.source);
 
         if !impact.added.is_empty() {
             let growth = self.rows.iter().map(|row| columns.saturating_sub(row.distances.len()));
@@ -151,14 +174,23 @@ impl<L: Length> AllPairs<L> {
         let holders: HashMap<_, _> = host.all_gather(own).into_iter().flatten().collect();
         let sources = holders.keys().copied().collect();
         let mut rows = std::mem::take(&mut self.rows);
-        self.solve_rows(host, graph, sources, |chunk| {
+        self.solve_rows(host, graph, sources, &mut |chunk| {
             for row in host.deliver(chunk.into_iter().map(|row| (holders[&row.source], row))) {
                 let place = rows.partition_point(|old| old.source < row.source);
                 rows[place] = row;
             }
         })?;
         self.rows = rows;
+        self.pick_targets();
         Ok(())
+    }
+
+    fn pick_targets(&mut self) {
+        self.targeted = self.options.targets.as_ref().map(|targets| {
+            let mut rows = self.rows.clone();
+            rows.iter_mut().for_each(|row| row.keep_targets(targets));
+            rows
+        });
     }
 
     fn solve_rows(
@@ -166,7 +198,7 @@ impl<L: Length> AllPairs<L> {
         host: &Host,
         graph: &Graph,
         sources: Vec<VertexId>,
-        mut take: impl FnMut(Vec<MatrixRow<L>>),
+        take: &mut dyn FnMut(Vec<MatrixRow<L>>),
     ) -> Result<()> {
         if sources.is_empty() {
             return Ok(());
@@ -176,7 +208,7 @@ impl<L: Length> AllPairs<L> {
             self.options.strategy.teams(host, graph).min(Replicas::most_that_fit(host, graph, 0))
         };
         let replicas = Replicas::new(host, graph, if are_many { teams() } else { 1 })?;
-        let options = Options { sources: Some(sources), ..self.options };
+        let options = Options { sources: Some(sources), targets: None, ..self.options };
         apsp_in_chunks(&replicas, &options, |chunk| {
             take(chunk);
             Ok(())

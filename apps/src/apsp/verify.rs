@@ -2,10 +2,9 @@
 
 use std::fmt::{self, Debug};
 
-use rayon::prelude::*;
-use roundwise::{Error, Graph, Host, Length, Result, VertexId};
+use roundwise::{Error, Graph, Host, Length, Result, VertexId, map_in_parallel};
 
-use super::MatrixRow;
+use super::{MatrixRow, Options, RowSummary};
 use crate::count::{Count, PathCount};
 use crate::reference::Reference;
 
@@ -17,6 +16,8 @@ pub struct Verifier<L> {
     reference: Reference<L>,
     /// The share by which a real distance may be off.
     tolerance: f64,
+    /// By vertex.
+    is_target: Vec<bool>,
 }
 
 impl<L> Debug for Verifier<L> {
@@ -31,8 +32,14 @@ impl<L> Debug for Verifier<L> {
 impl<L: Length> Verifier<L> {
     /// Fails if a rank cannot hold the whole graph.
     pub fn new(host: &Host, graph: &Graph) -> Result<Self> {
-        Reference::gather(host, graph, true, None)
-            .map(|reference| Self { reference, tolerance: 0.0 })
+        let reference = Reference::gather(host, graph, true)?;
+        Ok(Self { is_target: reference.mark(None), reference, tolerance: 0.0 })
+    }
+
+    /// Expects rows that keep to the targets and the cutoff of these options.
+    pub fn limited_by(self, options: &Options) -> Self {
+        let is_target = self.reference.mark(options.targets.as_deref());
+        Self { reference: self.reference.with_cutoff(options.cutoff), is_target, ..self }
     }
 
     /// Accepts real distances that were added up in another order, as mended ones are.
@@ -42,17 +49,42 @@ impl<L: Length> Verifier<L> {
 
     /// Fails at any wrong distance, count or parent in the rows that each rank passes.
     pub fn check(&self, host: &Host, graph: &Graph, rows: &[MatrixRow<L>]) -> Result<()> {
-        let fault = |row: &MatrixRow<L>| {
-            self.fault(row).map(|(target, cause)| ([row.source, target], cause))
-        };
-        let first = rows.par_iter().find_map_first(fault);
-        let Some((pair, cause)) = host.all_reduce(first, Option::or) else { return Ok(()) };
-        let names = graph.names(host, &pair);
-        Err(Error::new(format!("from '{}' to '{}', {cause}", names[0], names[1])))
+        report(host, graph, rows.len(), &|index| {
+            self.fault(&rows[index])
+                .map(|(target, cause)| (vec![rows[index].source, target], cause))
+        })
+    }
+
+    /// Fails at any wrong figure in the summaries that each rank passes.
+    pub fn check_summaries(
+        &self,
+        host: &Host,
+        graph: &Graph,
+        summaries: &[RowSummary<L>],
+    ) -> Result<()> {
+        report(host, graph, summaries.len(), &|index| {
+            let (found, source) = (summaries[index], summaries[index].source);
+            let expected = RowSummary::of(&MatrixRow::new(source, self.distances(source)));
+            let exact =
+                |row: &RowSummary<L>| (row.reached, row.eccentricity, row.exact_distance_sum());
+            let rounded = |row: &RowSummary<L>| {
+                [row.distance_sum(), row.harmonic(), row.closeness(graph.summary().vertices)]
+            };
+            let is_close = |(a, b): (f64, f64)| a == b || (a - b).abs() <= TOLERANCE * a;
+            let is_right = exact(&expected) == exact(&found)
+                && rounded(&expected).into_iter().zip(rounded(&found)).all(is_close);
+            (!is_right)
+                .then(|| (vec![source], format!("the summary is {expected:?}, not {found:?}")))
+        })
+    }
+
+    fn distances(&self, source: VertexId) -> Vec<L> {
+        let all = self.reference.distances(source).into_iter().zip(&self.is_target);
+        all.map(|(distance, &is_target)| if is_target { distance } else { L::INFINITE }).collect()
     }
 
     fn fault(&self, row: &MatrixRow<L>) -> Option<(VertexId, String)> {
-        let distances = self.reference.distances(row.source);
+        let distances = self.distances(row.source);
         let counts =
             if row.counts.is_empty() { Vec::new() } else { self.reference.counts(row.source) };
         let fault = |target: usize| {
@@ -64,7 +96,10 @@ impl<L: Length> Verifier<L> {
             {
                 return Some(format!("the distance is {expected}, not {found}"));
             }
-            if let (Some(&expected), Some(&found)) = (counts.get(target), row.counts.get(target))
+            let count = counts
+                .get(target)
+                .map(|&count| if found == L::INFINITE { Count::ZERO } else { count });
+            if let (Some(expected), Some(&found)) = (count, row.counts.get(target))
                 && !agree(expected, found)
             {
                 return Some(format!("there are {expected} shortest paths, not {found}"));
@@ -82,6 +117,23 @@ impl<L: Length> Verifier<L> {
             Some(length.plus(L::from_weight(weight)))
         })
     }
+}
+
+/// A source, perhaps a target, and what is wrong there.
+type Fault = (Vec<VertexId>, String);
+
+/// Fails with the first fault that any rank finds among its `count` items.
+fn report(
+    host: &Host,
+    graph: &Graph,
+    count: usize,
+    fault: &(dyn Fn(usize) -> Option<Fault> + Sync),
+) -> Result<()> {
+    let faults = map_in_parallel(0..count, fault);
+    let first = host.all_reduce(faults.into_iter().flatten().next(), Option::or);
+    let Some((ends, cause)) = first else { return Ok(()) };
+    let names = Vec::from_iter(graph.names(host, &ends).iter().map(|name| format!("'{name}'")));
+    Err(Error::new(format!("from {}, {cause}", names.join(" to "))))
 }
 
 fn agree(expected: Count, found: Count) -> bool {

@@ -43,6 +43,7 @@ struct Content {
 
 impl Checkpoint {
     /// Adds what the file holds, if it is there, to the totals.
+    #[inline]
     pub fn open(
         replicas: &Replicas,
         path: &Path,
@@ -52,7 +53,7 @@ impl Checkpoint {
     ) -> Result<Self> {
         let host = replicas.host();
         let identity = Identity::new(host, replicas.graph(), options, sources);
-        let vertices = crate::paths::id_bound(host, replicas.graph()) as u64;
+        let vertices = crate::vertices::id_bound(host, replicas.graph()) as u64;
         let saved =
             if host.rank() == 0 { read(path, identity, vertices) } else { Ok(Content::default()) };
         let Content { done, vertices, edges } = host.agree(saved)?;
@@ -72,6 +73,7 @@ impl Checkpoint {
     }
 
     /// Replaces the file, once these sources too are in the totals.
+    #[inline]
     pub fn save(
         &mut self,
         host: &Host,
@@ -120,10 +122,21 @@ impl Identity {
         let parts =
             host.all_reduce(edges.chain(names).fold(0, u64::wrapping_add), u64::wrapping_add);
         let flags = [options.weighted, options.edges, options.normalize, options.samples.is_some()];
-        Self {
-            graph: hash([parts, graph.is_directed().into()]),
-            options: hash(flags.map(u64::from).into_iter().chain(sources.iter().copied())),
+        let mut words =
+            Vec::from_iter(flags.map(u64::from).into_iter().chain(sources.iter().copied()));
+        // Only an option that is in use adds words, so that the hashes of all other runs stay put.
+        // No vertex has the id that marks it.
+        if let Some(targets) = &options.targets {
+            let mut targets = targets.clone();
+            targets.sort_unstable();
+            targets.dedup();
+            words.extend([u64::MAX].into_iter().chain(targets));
         }
+        if let Some(cutoff) = options.cutoff {
+            words.extend([u64::MAX - 1, hash(cutoff.to_string().bytes().map(u64::from))]);
+        }
+        words.extend(options.endpoints.then_some(u64::MAX - 2));
+        Self { graph: hash([parts, graph.is_directed().into()]), options: hash(words) }
     }
 }
 

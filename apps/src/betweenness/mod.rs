@@ -31,12 +31,13 @@ use std::path::PathBuf;
 use checkpoint::Checkpoint;
 use origins::Origin;
 use roundwise::multi_source::Team;
-use roundwise::{Field, Graph, Host, Replicas, Result, VertexId};
+use roundwise::{Field, Graph, Host, Replicas, Result, VertexId, Weight};
 use serde::{Deserialize, Serialize};
 use totals::Totals;
 pub use verify::verify;
 
 use crate::paths::{Counter, Effort, Method, Pairs, Request, Strategy, Tally};
+use crate::vertices::mark_targets;
 
 /// What to compute. The default is the exact score of each vertex, with weights ignored.
 #[derive(Clone, Debug, Default)]
@@ -45,6 +46,12 @@ pub struct Options {
     /// Counts only the paths that start at these vertices, the same on every rank. A repeated one
     /// counts once.
     pub sources: Option<Vec<VertexId>>,
+    /// Counts only the paths that end at these vertices, the same on every rank.
+    pub targets: Option<Vec<VertexId>>,
+    /// Counts only the paths that are no longer than this, in edges unless weights are used.
+    pub cutoff: Option<Weight>,
+    /// Counts a path for the vertices at its two ends too.
+    pub endpoints: bool,
     /// Estimates the scores from this many of the sources, picked at random.
     pub samples: Option<usize>,
     /// Decides the sample, which is the same at every rank count.
@@ -103,7 +110,8 @@ pub fn betweenness_on(replicas: &Replicas, options: &Options) -> Result<Scores> 
         sources: &sources,
         uses_weights: options.weighted,
         counts_paths: true,
-        cutoff: None,
+        bit_lanes: None,
+        cutoff: options.cutoff,
         source_bytes: 0,
         thread_bytes: 8 * copy.proxy_count()
             + usize::from(options.edges) * 32 * copy.outgoing().slot_count(),
@@ -114,7 +122,13 @@ pub fn betweenness_on(replicas: &Replicas, options: &Options) -> Result<Scores> 
     let open = |path| Checkpoint::open(replicas, path, options, &sources, &mut totals);
     let mut checkpoint = options.checkpoint.as_deref().map(open).transpose()?;
     let left = checkpoint.as_ref().map_or_else(|| sources.clone(), |saved| saved.left(&sources));
-    let origins = origins::arrange(host, graph, &left, !options.edges && !method.is_weighted());
+    let counts_all = options.targets.is_none() && options.cutoff.is_none() && !options.endpoints;
+    let fold_leaves = counts_all && !options.edges && !method.is_weighted();
+    let origins = origins::arrange(host, graph, &left, fold_leaves);
+    let targets = match &options.targets {
+        Some(chosen) => mark_targets(replicas, Some(chosen))?.into_iter().map(f64::from).collect(),
+        None => Vec::new(),
+    };
 
     let mut workers: Vec<_> =
         (0..batching.workers).map(|_| Worker::new(copy, &method, options)).collect();
@@ -126,7 +140,7 @@ pub fn betweenness_on(replicas: &Replicas, options: &Options) -> Result<Scores> 
         (next, rest) =
             rest.split_at(batches.saturating_mul(teams * batching.batch).min(rest.len()));
         batching.deal(replicas, next, &mut workers, |team, worker, origins| {
-            worker.accumulate(team, origins)?;
+            worker.accumulate(team, origins, &targets, options.endpoints)?;
             progress.advance((teams * origins.iter().flat_map(Origin::sources).count()) as u64);
             Ok(())
         })?;
@@ -141,7 +155,7 @@ pub fn betweenness_on(replicas: &Replicas, options: &Options) -> Result<Scores> 
     }
     let rounds = workers.iter().map(|worker| (worker.counter.rounds, worker.backward_rounds));
     let effort = method.effort(host, sources.len(), rounds.collect());
-    let (vertices, edges) = totals.scaled(graph, scale);
+    let (vertices, edges) = totals.scaled(graph, &scale);
     Ok(Scores { vertices, edges, resumed: sources.len() - left.len(), effort })
 }
 
@@ -166,11 +180,26 @@ impl Worker {
     }
 
     /// Adds the dependencies of all the sources that these origins stand for.
-    fn accumulate(&mut self, team: &Team, origins: &[Origin]) -> Result<()> {
+    #[inline]
+    fn accumulate(
+        &mut self,
+        team: &Team,
+        origins: &[Origin],
+        targets: &[f64],
+        endpoints: bool,
+    ) -> Result<()> {
         let vertices = Vec::from_iter(origins.iter().map(|origin| origin.vertex));
         let weights = Vec::from_iter(origins.iter().map(|origin| origin.sources().count() as f64));
         let (search, pairs) =
-            (self.counter.count(team, &vertices)?, Pairs { sources: &weights, targets: &[] });
+            (self.counter.count(team, &vertices)?, Pairs { sources: &weights, targets });
+        if endpoints {
+            search.visit(&mut |source, proxy, hops, _| {
+                if hops > 0 && team.graph().is_master(proxy) {
+                    self.tallies[0].vertices[proxy.index()] +=
+                        weights[source] * pairs.target(proxy);
+                }
+            });
+        }
         self.backward_rounds += search.backward(team, &pairs, &mut self.tallies);
 
         let own = |source| {
@@ -183,8 +212,9 @@ impl Worker {
         }
         for ((origin, weight), pairs) in origins.iter().zip(weights).zip(all_pairs) {
             if let Some(master) = team.graph().master(origin.vertex) {
+                let reach = (pairs / weight).round();
                 self.tallies[0].vertices[master.index()] +=
-                    origin.paths_from_leaves((pairs / weight).round());
+                    if endpoints { reach } else { origin.paths_from_leaves(reach) };
             }
         }
         Ok(())

@@ -27,6 +27,7 @@ impl Origin {
 
 /// The searches that these sources need, in the order of their largest neighbours. Sources beside
 /// the same hub, or hubs of one size, reach most vertices in the same round and so share the work.
+#[inline]
 pub(super) fn arrange(
     host: &Host,
     graph: &Graph,
@@ -65,6 +66,7 @@ struct Surroundings {
 }
 
 /// The surroundings of each of these vertices, on every rank.
+#[inline]
 fn surroundings(
     host: &Host,
     graph: &Graph,

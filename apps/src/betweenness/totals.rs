@@ -22,6 +22,7 @@ impl Totals {
     }
 
     /// Empties the tallies, which are on this team's copy, into the totals.
+    #[inline]
     pub fn absorb(&mut self, replicas: &Replicas, mut tallies: Vec<&mut Tally>) {
         let copy = replicas.copy();
         let take = |proxy: Proxy| {
@@ -44,6 +45,7 @@ impl Totals {
     }
 
     /// Adds what any rank has for any vertices and edges.
+    #[inline]
     pub fn add(
         &mut self,
         replicas: &Replicas,
@@ -70,10 +72,11 @@ impl Totals {
         totals.filter(|&(_, total)| total != 0.0).collect()
     }
 
-    pub fn scaled(mut self, graph: &Graph, scale: Scale) -> (Field<f64>, Vec<EdgeScore>) {
+    #[inline]
+    pub fn scaled(mut self, graph: &Graph, scale: &Scale) -> (Field<f64>, Vec<EdgeScore>) {
         let mut scores = Field::new(graph, 0.0);
         for master in graph.masters().iter() {
-            scores.set(master, self.vertices[master.index()] * scale.vertices);
+            scores.set(master, self.vertices[master.index()] * scale.of_vertex(graph.id(master)));
         }
         self.edges.iter_mut().for_each(|edge| edge.score *= scale.edges);
         (scores, self.edges)

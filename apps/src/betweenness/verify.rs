@@ -1,7 +1,6 @@
 //! Checks scores against a serial Brandes.
 
-use rayon::prelude::*;
-use roundwise::{Error, Graph, Host, Length, Result, VertexId};
+use roundwise::{Error, Graph, Host, Length, Result, VertexId, map_in_parallel};
 
 use super::{Options, Scores, sampling};
 use crate::reference::Reference;
@@ -27,13 +26,18 @@ fn verify_in<L: Length>(
     options: &Options,
     scores: &Scores,
 ) -> Result<()> {
-    let reference = Reference::<L>::gather(host, graph, options.weighted, None)?;
+    let reference =
+        Reference::<L>::gather(host, graph, options.weighted)?.with_cutoff(options.cutoff);
     let (sources, scale) = sampling::choose(host, graph, options)?;
-    let sums = dependency_sums(host, &reference, &sources, options.edges);
+    let sums = dependency_sums(host, &reference, &sources, options);
     let (vertex_sums, edge_sums) = sums.split_at(reference.whole.id_bound());
     let vertices = graph.masters().iter().map(|master| {
         let vertex = graph.id(master);
-        ([vertex; 2], vertex_sums[vertex as usize] * scale.vertices, scores.vertices.get(master))
+        (
+            [vertex; 2],
+            vertex_sums[vertex as usize] * scale.of_vertex(vertex),
+            scores.vertices.get(master),
+        )
     });
     let edges = scores.edges.iter().map(|edge| {
         let one_way = |from, to| {
@@ -71,20 +75,25 @@ fn dependency_sums<L: Length>(
     host: &Host,
     reference: &Reference<L>,
     sources: &[VertexId],
-    with_edges: bool,
+    options: &Options,
 ) -> Vec<f64> {
+    let (with_edges, is_target) = (options.edges, reference.mark(options.targets.as_deref()));
     let vertices = reference.whole.id_bound();
     let len = vertices + if with_edges { reference.whole.slot_count() } else { 0 };
     let (progress, ranks) = (host.progress(sources.len() as u64, "sources"), host.ranks());
     let sum = |sources: &[&VertexId]| {
         let mut sums = vec![0.0; len];
         for &&source in sources {
-            reference.dependencies(source, |from, slot, dependency| {
+            let ends = reference.dependencies(source, &is_target, |from, slot, dependency| {
                 sums[from] += if from as VertexId == source { 0.0 } else { dependency };
                 if with_edges {
                     sums[vertices + slot] += dependency;
                 }
             });
+            for end in ends.into_iter().filter(|_| options.endpoints) {
+                sums[end] += 1.0;
+                sums[source as usize] += 1.0;
+            }
             progress.advance(ranks as u64);
         }
         sums
@@ -92,6 +101,7 @@ fn dependency_sums<L: Length>(
     let add =
         |left: Vec<f64>, right: Vec<f64>| left.iter().zip(right).map(|(a, b)| a + b).collect();
     let own: Vec<_> = sources.iter().skip(host.rank()).step_by(ranks).collect();
-    let here = own.par_chunks(own.len() / host.threads() + 1).map(sum).reduce_with(add);
+    let parts = own.chunks(own.len() / host.threads() + 1);
+    let here = map_in_parallel(parts, sum).into_iter().reduce(add);
     host.all_reduce(here.unwrap_or_else(|| vec![0.0; len]), add)
 }

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::builder::RangedU64ValueParser;
-use roundwise::{Graph, Host, Job, Name, Result, VertexId, WeightUse};
+use roundwise::{Graph, Host, Job, Name, Result, VertexId, Weight, WeightUse};
 use roundwise_apps::betweenness::{self, Scores};
-use roundwise_apps::cli::{self, SourcesFile};
+use roundwise_apps::cli::{self, EndFiles};
 use roundwise_apps::paths::Strategy;
 
 /// Betweenness centrality: how many shortest paths pass through each vertex or edge.
@@ -20,6 +20,18 @@ struct Options {
     /// Count only the paths that start at these vertices, one a line
     #[arg(long, value_name = "FILE")]
     sources: Option<PathBuf>,
+
+    /// Count only the paths that end at these vertices, one a line
+    #[arg(long, value_name = "FILE")]
+    targets: Option<PathBuf>,
+
+    /// Count only the paths that are no longer than this, in edges unless --weighted
+    #[arg(long, value_name = "D", value_parser = cli::cutoff, allow_negative_numbers = true)]
+    cutoff: Option<Weight>,
+
+    /// Count a path for its two ends too
+    #[arg(long, conflicts_with = "edges")]
+    endpoints: bool,
 
     /// Estimate the scores from K random sources
     #[arg(long, value_name = "K", value_parser = RangedU64ValueParser::<usize>::new().range(1..))]
@@ -56,8 +68,7 @@ struct Options {
 fn main() -> ExitCode {
     roundwise::main(|job, options: &Options| {
         let host = job.host();
-        let file =
-            options.sources.as_ref().map(|path| SourcesFile::read(host, path)).transpose()?;
+        let ends = EndFiles::read(host, &options.sources, &options.targets)?;
         let graph =
             job.load(if options.weighted { WeightUse::Positive } else { WeightUse::Ignored })?;
         match (options.weighted, job.file_has_weights()) {
@@ -67,7 +78,8 @@ fn main() -> ExitCode {
             (true, false) => job.note("the file has no weights, so every edge counts 1"),
             _ => {}
         }
-        let request = options.request(file.map(|file| file.distinct(job, &graph)).transpose()?);
+        let mut request = options.request();
+        (request.sources, request.targets) = ends.resolve(job, &graph)?;
         let replicas = cli::replicate(job, &graph, &options.strategy)?;
         let scores = job.compute(|| betweenness::betweenness_on(&replicas, &request))?;
         drop(replicas);
@@ -83,9 +95,10 @@ fn main() -> ExitCode {
 }
 
 impl Options {
-    fn request(&self, sources: Option<Vec<VertexId>>) -> betweenness::Options {
+    fn request(&self) -> betweenness::Options {
         let mut request = betweenness::Options::default();
-        (request.sources, request.samples, request.seed) = (sources, self.samples, self.seed);
+        (request.samples, request.seed) = (self.samples, self.seed);
+        (request.cutoff, request.endpoints) = (self.cutoff, self.endpoints);
         (request.normalize, request.weighted, request.edges) =
             (self.normalize, self.weighted, self.edges);
         (request.checkpoint, request.strategy) = (self.checkpoint.clone(), self.strategy);

@@ -6,5 +6,5 @@
 mod many_sources;
 mod sources;
 
-pub use many_sources::{replicate, report_effort};
+pub use many_sources::{EndFiles, cutoff, replicate, report_effort};
 pub use sources::{Source, SourcesFile};

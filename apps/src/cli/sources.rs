@@ -56,18 +56,19 @@ impl SourcesFile {
         Ok(sources)
     }
 
-    /// The distinct sources in ascending order, for an app without groups. Notes any repeats.
-    pub fn distinct(&self, job: &Job, graph: &Graph) -> Result<Vec<VertexId>> {
+    /// The distinct vertices in ascending order, for an app without groups. Notes any repeats, with
+    /// the `role` that they have.
+    pub fn distinct(&self, job: &Job, graph: &Graph, role: &str) -> Result<Vec<VertexId>> {
         let listed = self.resolve(job.host(), graph)?;
         let mut sources: Vec<_> = listed.iter().map(|source| source.vertex).collect();
         sources.sort_unstable();
         sources.dedup();
         let (path, repeats) = (self.path.display(), listed.len() - sources.len());
         if repeats > 0 {
-            job.note(format_args!("{path}: {repeats} line(s) repeat a source, which counts once"));
+            job.note(format_args!("{path}: {repeats} line(s) repeat a {role}, which counts once"));
         }
         if sources.is_empty() {
-            job.warn(format_args!("{path}: it names no source"));
+            job.warn(format_args!("{path}: it names no {role}"));
         }
         Ok(sources)
     }

@@ -10,14 +10,12 @@ mod levels;
 mod min_rounds;
 mod search;
 mod single_source;
-mod sources;
 mod strategy;
 mod weighted;
 
 pub(crate) use counter::Counter;
 pub(crate) use distances::{DistanceSearch, Metric, distance_search, is_tight};
 pub(crate) use search::{Pairs, Tally};
-pub(crate) use sources::{distinct_sources, id_bound};
 pub use strategy::{Algorithm, Effort, Strategy};
 pub(crate) use strategy::{Method, Request};
 

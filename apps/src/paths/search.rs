@@ -15,7 +15,7 @@ pub(crate) trait Search: Send {
     /// `None` if a number has outgrown its type.
     fn forward(&mut self, team: &Team, sources: &[VertexId]) -> Result<Option<usize>>;
 
-    /// Shows each source, each proxy that it reaches, its hops if unweighted, and its count.
+    /// Shows each source, each proxy that it reaches, its level (without weights, its hops), and its count.
     fn visit(&self, visit: &mut dyn FnMut(usize, Proxy, u32, Count));
 
     /// Uses up the counts, and adds the dependencies to a tally for each thread. Returns the rounds.

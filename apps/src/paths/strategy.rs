@@ -96,6 +96,8 @@ pub(crate) struct Request<'a> {
     pub sources: &'a [VertexId],
     pub uses_weights: bool,
     pub counts_paths: bool,
+    /// Without weights, the sources that fit in a row if the app keeps only a bit for each.
+    pub bit_lanes: Option<usize>,
     pub cutoff: Option<Weight>,
     /// The memory that the app itself needs on this rank, for each source in flight.
     pub source_bytes: usize,
@@ -117,19 +119,26 @@ impl Method {
     pub fn new(replicas: &Replicas, strategy: &Strategy, request: &Request) -> Result<Self> {
         let (kernel, copy) = (choose_kernel(replicas.graph(), strategy, request)?, replicas.copy());
         let (proxies, edges) = (copy.proxy_count(), copy.outgoing().slot_count());
+        let bit_lanes = request.bit_lanes.filter(|_| kernel == Kernel::Levels);
         let bytes = |&Batching { batch, lanes, workers, threads, is_deep, is_alone, .. }: &_| {
             let rows = if lanes == 1 { 1 } else { WIDE } * kernel.lane_bytes() * proxies;
             let (block, fixed) = match kernel {
                 Kernel::Levels if is_alone && is_deep => (32 * proxies + 8 * edges, 0),
+                Kernel::Levels if lanes > 1 && bit_lanes.is_some() => (160 * proxies, 0),
                 Kernel::Weighted if request.counts_paths => (rows + 2 * edges, 0),
                 Kernel::MinRounds => (rows, 72 * proxies),
                 _ => (rows, 0),
             };
             let fixed = fixed + workers * threads * request.thread_bytes;
-            let source = block as f64 / lanes as f64 + request.source_bytes as f64;
-            batch as f64 * source + fixed as f64
+            batch.div_ceil(lanes) as f64 * block as f64
+                + batch as f64 * request.source_bytes as f64
+                + fixed as f64
         };
-        let split = if kernel == Kernel::MinRounds { Split::Proxies } else { Split::Sources(WIDE) };
+        let split = if kernel == Kernel::MinRounds {
+            Split::Proxies
+        } else {
+            Split::Sources(bit_lanes.unwrap_or(WIDE))
+        };
         let batching = Batching::new(replicas, request.sources, split, strategy.batch, &bytes)?;
         if kernel == Kernel::Levels && batching.lanes > 1 {
             // Or else each thread might build these lists for itself.

@@ -115,11 +115,11 @@ impl<C: PathCount, const W: usize> Inbox<C, W> {
     ) {
         for group in reached.chunks(64) {
             for &proxy in group {
-                let (from, mut slots) = (*distance.row(proxy), edges.edges(proxy));
-                // An adapter hides the edges' `for_each`, which is compiled for each width of weight.
+                let (from, mut list) = (*distance.row(proxy), edges.edges(proxy));
+                // Through a reference the loop is compiled once, and not for each width of weight.
                 sift(
                     &mut self.steps,
-                    &mut slots,
+                    &mut list,
                     #[inline(always)]
                     |edge| {
                         let (length, to) = (edge.length(), distance.row(edge.to));

@@ -4,6 +4,7 @@ mod apsp;
 mod betweenness;
 mod framework;
 mod kernels;
+mod limits;
 mod lists;
 mod partition;
 mod path_counts;

@@ -1,9 +1,7 @@
 //! Cuts the sources into batches, and deals them out.
 
-use std::sync::Mutex;
-
-use super::team::{Team, UNPOISONED, in_parallel};
-use crate::{Error, Frontier, Graph, Host, Read, Replicas, Result, VertexId, Write};
+use super::team::Team;
+use crate::{Error, Frontier, Graph, Host, Read, Replicas, Result, VertexId, Write, parallel};
 
 /// Fewer sources than this do not repay a wide row.
 const FEWEST_LANES: usize = 3;
@@ -105,18 +103,13 @@ impl Batching {
             let team = Team::new(replicas.team(), graph);
             return batches.try_for_each(|batch| work(&team, &mut states[0], batch));
         }
-        let outcome = Mutex::new(Ok(()));
-        in_parallel(&mut states[..count], &|index, state| {
-            for batch in batches.clone() {
+        let outcomes = parallel::map(states[..count].iter_mut().enumerate(), |(index, state)| {
+            batches.clone().try_for_each(|batch| {
                 let part = &batch[batch.len() * index / count..batch.len() * (index + 1) / count];
-                if !part.is_empty()
-                    && let Err(error) = work(&Team::alone(graph), state, part)
-                {
-                    return *outcome.lock().expect(UNPOISONED) = Err(error);
-                }
-            }
+                if part.is_empty() { Ok(()) } else { work(&Team::alone(graph), state, part) }
+            })
         });
-        outcome.into_inner().expect(UNPOISONED)
+        outcomes.into_iter().collect()
     }
 }
 

@@ -1,11 +1,8 @@
 //! Who works on some sources together.
 
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use rayon::prelude::*;
-
-use crate::{Graph, Host, Lanes, Read, Reducer, Value, Write};
+use crate::{Graph, Host, Lanes, Read, Reducer, Value, Write, parallel};
 
 /// The ranks and threads that advance some sources in lock step, on one copy of the graph.
 ///
@@ -43,7 +40,7 @@ impl<'a> Team<'a> {
     /// Works on each block, on the threads that the team has on this rank. Not collective.
     pub fn each<B: Send>(&self, blocks: &mut [B], work: impl Fn(&mut B) + Sync) {
         if self.has_threads && blocks.len() > 1 {
-            in_parallel(blocks, &|_, block| work(block));
+            parallel::for_each(blocks.iter_mut(), work);
         } else {
             blocks.iter_mut().for_each(work);
         }
@@ -96,16 +93,4 @@ impl<'a> Team<'a> {
             rounds += 1;
         }
     }
-}
-
-pub(super) const UNPOISONED: &str = "no thread uses a lock after another has panicked in it";
-
-/// Goes by index, so that rayon is compiled once and not for each type of item.
-pub(super) fn in_parallel<T: Send>(items: &mut [T], work: &(dyn Fn(usize, &mut T) + Sync)) {
-    let items: Vec<_> = items.iter_mut().map(Mutex::new).collect();
-    by_index(items.len(), &|index| work(index, &mut items[index].lock().expect(UNPOISONED)));
-}
-
-fn by_index(count: usize, work: &(dyn Fn(usize) + Sync)) {
-    (0..count).into_par_iter().with_max_len(1).for_each(work);
 }

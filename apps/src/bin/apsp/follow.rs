@@ -78,7 +78,7 @@ impl Following<'_, '_> {
         while let Some(applied) = next {
             with_pairs!(&matrix, |pairs| {
                 self.verify(pairs)?;
-                stream.write(&self.graph, pairs.rows(), &applied)?;
+                stream.write(&self.graph, pairs, &applied)?;
             });
             (matrix, next) = self.advance(matrix)?;
         }
@@ -104,15 +104,16 @@ impl Following<'_, '_> {
     fn verify<L: Length>(&self, pairs: &AllPairs<L>) -> Result<()> {
         let (host, graph) = (self.job.host(), &self.graph);
         self.job.verify(|| {
-            Verifier::new(host, graph)?.allowing_rounding().check(host, graph, pairs.rows())
+            let verifier = Verifier::new(host, graph)?.limited_by(pairs.options());
+            verifier.allowing_rounding().check(host, graph, pairs.rows())
         })
     }
 
     fn write<L: Length>(&self, pairs: &AllPairs<L>) -> Result<()> {
         let (host, path) = (self.job.host(), self.job.output_path());
-        let mut writer =
-            Writer::create(host, &self.graph, path, self.form, host.sum(pairs.rows().len()))?;
-        writer.write(host, pairs.rows())?;
-        crate::finish(self.job, writer)
+        let (sources, targets) = (host.sum(pairs.rows().len()), pairs.options().targets.as_deref());
+        let mut writer = Writer::create(host, &self.graph, path, self.form, sources, targets)?;
+        writer.write_all(host, pairs.rows())?;
+        writer.finish(self.job)
     }
 }

@@ -10,7 +10,10 @@ pub enum Form {
         paths: bool,
     },
     /// A line for each source.
-    Summary,
+    Summary {
+        /// With the sum of the reciprocal distances.
+        harmonic: bool,
+    },
     /// A `.npy` matrix of distances, with rows and columns in vertex order.
     Matrix,
 }
@@ -26,7 +29,10 @@ impl Form {
                     .chain(extra.into_iter().flatten())
                     .collect()
             }
-            Self::Summary => vec!["vertex", "reached", "distance_sum", "eccentricity", "closeness"],
+            Self::Summary { harmonic } => {
+                let columns = ["vertex", "reached", "distance_sum", "eccentricity", "closeness"];
+                columns.into_iter().chain(harmonic.then_some("harmonic")).collect()
+            }
             Self::Matrix => Vec::new(),
         }
     }

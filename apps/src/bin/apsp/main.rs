@@ -10,12 +10,11 @@ mod writer;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use rayon::prelude::*;
 use roundwise::{
-    Error, Graph, Job, Length, LengthType, OutputFile, Result, UpdateOptions, WeightUse,
+    Error, Graph, Job, Length, LengthType, OutputFile, Result, UpdateOptions, Weight, WeightUse,
 };
-use roundwise_apps::apsp::{self, RowSummary, Verifier};
-use roundwise_apps::cli::{self, SourcesFile};
+use roundwise_apps::apsp::{self, Verifier};
+use roundwise_apps::cli::{self, EndFiles};
 use roundwise_apps::paths::Strategy;
 
 use crate::form::Form;
@@ -32,6 +31,14 @@ struct Options {
     #[arg(long, value_name = "FILE")]
     sources: Option<PathBuf>,
 
+    /// Give only the distances to these vertices, one a line
+    #[arg(long, value_name = "FILE")]
+    targets: Option<PathBuf>,
+
+    /// Count only the pairs that are at most this far apart
+    #[arg(long, value_name = "D", value_parser = cli::cutoff, allow_negative_numbers = true)]
+    cutoff: Option<Weight>,
+
     /// Add the number of shortest paths
     #[arg(long)]
     counts: bool,
@@ -43,6 +50,10 @@ struct Options {
     /// Give a row for each source: what it reaches, its eccentricity and its closeness
     #[arg(long, conflicts_with_all = ["counts", "paths"])]
     summary: bool,
+
+    /// Add the sum of the reciprocal distances to --summary
+    #[arg(long, requires = "summary")]
+    harmonic: bool,
 
     #[command(flatten)]
     strategy: Strategy,
@@ -62,7 +73,7 @@ impl Options {
                 Err(Error::usage("a .npy file holds one matrix: leave out --changes"))
             }
             (true, _) => Ok(Form::Matrix),
-            (_, true) => Ok(Form::Summary),
+            (_, true) => Ok(Form::Summary { harmonic: self.harmonic }),
             _ => Ok(Form::Pairs { counts: self.counts, paths: self.paths }),
         }
     }
@@ -71,15 +82,14 @@ impl Options {
 fn main() -> ExitCode {
     roundwise::main(|job, options: &Options| {
         let (host, form) = (job.host(), options.form(job)?);
-        let file =
-            options.sources.as_ref().map(|path| SourcesFile::read(host, path)).transpose()?;
+        let ends = EndFiles::read(host, &options.sources, &options.targets)?;
         let weights = if options.counts { WeightUse::Positive } else { WeightUse::NonNegative };
         let updates = job.open_updates(&options.following, weights)?;
         let graph = job.load(weights)?;
         let mut request = apsp::Options::default();
-        request.sources = file.map(|file| file.distinct(job, &graph)).transpose()?;
+        (request.sources, request.targets) = ends.resolve(job, &graph)?;
         (request.counts, request.parents) = (options.counts, options.paths);
-        request.strategy = options.strategy;
+        (request.cutoff, request.strategy) = (options.cutoff, options.strategy);
         if let Some(updates) = updates {
             let options = &options.following;
             return follow::Following { job, graph, updates, options, form }.run(&request);
@@ -97,41 +107,43 @@ fn stream<L: Length>(job: &Job, graph: &Graph, request: &apsp::Options, form: Fo
     let host = job.host();
     let replicas = cli::replicate(job, graph, &request.strategy)?;
     let verifier = job.is_verifying().then(|| Verifier::<L>::new(host, graph)).transpose()?;
-    let sources = request.sources.as_ref().map_or(graph.summary().vertices as usize, Vec::len);
+    let verifier = verifier.map(|verifier| verifier.limited_by(request));
+    let vertices = graph.summary().vertices as usize;
+    let (sources, targets) =
+        (request.sources.as_ref().map_or(vertices, Vec::len), request.targets.as_deref());
     let (mut writer, mut checked) = (None, 0);
-    let start = || Writer::create(host, graph, job.output_path(), form, sources);
-    let effort = job.compute(|| {
-        apsp::apsp_in_chunks::<L>(&replicas, request, |rows| {
-            let summaries =
-                (form == Form::Summary).then(|| rows.par_iter().map(RowSummary::of).collect());
-            job.emit(|| {
-                if let Some(Err(cause)) = verifier.as_ref().map(|v| v.check(host, graph, &rows)) {
-                    return Err(Error::new(format!("verification failed: {cause}")));
-                }
-                checked += rows.len();
-                // Started no sooner, so that a request that is refused prints no header.
-                let writer = match &mut writer {
-                    Some(writer) => writer,
-                    None => writer.insert(start()?),
-                };
-                match summaries {
-                    Some(summaries) => writer.write_summaries(host, summaries),
-                    None => writer.write(host, &rows),
-                }
+    let start = || Writer::create(host, graph, job.output_path(), form, sources, targets);
+    let mut emit = |rows: usize, check: Check<L>, write: Write| {
+        job.emit(|| {
+            if let Some(Err(cause)) = verifier.as_ref().map(check) {
+                return Err(Error::new(format!("verification failed: {cause}")));
+            }
+            checked += rows;
+            // Started no sooner, so that a request that is refused prints no header.
+            write(match &mut writer {
+                Some(writer) => writer,
+                None => writer.insert(start()?),
             })
         })
+    };
+    let effort = job.compute(|| match form {
+        Form::Summary { .. } => apsp::summaries_in_chunks::<L>(&replicas, request, |rows| {
+            let check = |verifier: &Verifier<L>| verifier.check_summaries(host, graph, &rows);
+            emit(rows.len(), &check, &|writer| writer.write_summaries(host, &rows))
+        }),
+        _ => apsp::sparse_rows_in_chunks::<L>(&replicas, request, |rows| {
+            let dense = || Vec::from_iter(rows.iter().map(|row| row.to_dense(vertices)));
+            let check = |verifier: &Verifier<L>| verifier.check(host, graph, &dense());
+            emit(rows.len(), &check, &|writer| writer.write(host, &rows))
+        }),
     })?;
     cli::report_effort(job, &effort);
     job.verify(|| match host.sum(checked) {
         rows if rows == sources => Ok(()),
         rows => Err(Error::new(format!("there are {rows} rows for {sources} sources"))),
     })?;
-    finish(job, writer.map_or_else(start, Ok)?)
+    writer.map_or_else(start, Ok)?.finish(job)
 }
 
-fn finish(job: &Job, writer: Writer) -> Result<()> {
-    if writer.is_integer_matrix() {
-        job.note("distances may exceed 2^53, so the matrix is uint64, with 2^64 - 1 for no path");
-    }
-    writer.finish(job.host())
-}
+type Check<'a, L> = &'a dyn Fn(&Verifier<L>) -> Result<()>;
+type Write<'a> = &'a dyn Fn(&mut Writer) -> Result<()>;

@@ -1,11 +1,11 @@
 //! Writes a matrix in NumPy's `.npy` format, version 1.0.
 
 use std::io::Write;
+use std::ops::Range;
 use std::path::Path;
 
-use rayon::prelude::*;
-use roundwise::{Graph, Host, Length, OutputFile, Result, Weight};
-use roundwise_apps::apsp::MatrixRow;
+use roundwise::{Graph, Host, Length, OutputFile, Result, Weight, map_in_parallel};
+use roundwise_apps::apsp::SparseRow;
 
 use crate::catalog::Catalog;
 
@@ -19,17 +19,27 @@ pub struct Matrix {
     file: Option<OutputFile>,
     /// Whether it holds `u64`, with the largest for no path, because an `f64` might round.
     pub is_integer: bool,
+    /// By vertex, the column of each target.
+    columns: Vec<usize>,
 }
 
 impl Matrix {
-    pub fn create(host: &Host, graph: &Graph, path: &Path, rows: usize) -> Result<Self> {
+    pub fn create(
+        host: &Host,
+        graph: &Graph,
+        catalog: &Catalog,
+        path: &Path,
+        rows: usize,
+    ) -> Result<Self> {
         let weights = graph.summary().weights;
         let is_integer = !weights.is_real() && weights.longest_path >= EXACT_INTEGERS;
         let file = (host.rank() == 0).then(|| OutputFile::create_compressing(path));
         let file = host.agree(file.transpose())?;
-        let mut matrix = Self { file, is_integer };
+        let mut columns = vec![usize::MAX; catalog.id_bound()];
+        catalog.targets.iter().enumerate().for_each(|(at, &target)| columns[target as usize] = at);
+        let mut matrix = Self { file, is_integer, columns };
         let kind = if is_integer { "<u8" } else { "<f8" };
-        matrix.append(&header(kind, rows, graph.summary().vertices))?;
+        matrix.append(&header(kind, rows, catalog.targets.len()))?;
         Ok(matrix)
     }
 
@@ -38,29 +48,34 @@ impl Matrix {
         &mut self,
         host: &Host,
         catalog: &Catalog,
-        mut rows: &[&MatrixRow<L>],
+        rows: &[SparseRow<L>],
     ) -> Result<()> {
-        let own: Vec<usize> = rows.iter().map(|row| catalog.place(row.source)).collect();
-        let mut places = host.all_gather(own).concat();
-        places.sort_unstable();
-        let is_integer = self.is_integer;
-        for piece in places.chunks(PIECE_BYTES / (8 * catalog.vertices().len() + 1) + 1) {
-            let due = rows.partition_point(|row| Some(&catalog.place(row.source)) <= piece.last());
-            let spell = |row: &&MatrixRow<L>| {
-                let columns =
-                    catalog.vertices().iter().map(|&column| row.distances[column as usize]);
-                let cells: Vec<_> = columns.map(|distance| cell(distance, is_integer)).collect();
-                (0, (catalog.place(row.source), cells))
-            };
-            let spelled: Vec<_> =
-                rows.split_off(..due).unwrap_or_default().par_iter().map(spell).collect();
-            let mut arrived = host.deliver(spelled);
-            arrived.sort_unstable_by_key(|(place, _)| *place);
-            host.agree(
-                arrived.iter().try_for_each(|(_, cells)| self.append(cells.as_flattened())),
-            )?;
+        let (is_integer, width) = (self.is_integer, catalog.targets.len());
+        let places = Vec::from_iter(rows.iter().map(|row| catalog.place(row.source)));
+        for piece in pieces(host, &places, 8 * width) {
+            let spelled = map_in_parallel(piece, |index| {
+                let mut cells = vec![cell(L::INFINITE, is_integer); width];
+                for (&vertex, &distance) in rows[index].vertices.iter().zip(&rows[index].distances)
+                {
+                    if distance != L::INFINITE {
+                        cells[self.columns[vertex as usize]] = cell(distance, is_integer);
+                    }
+                }
+                (0, (places[index] as u64, cells))
+            });
+            self.append_sorted(host, spelled)?;
         }
         Ok(())
+    }
+
+    fn append_sorted(
+        &mut self,
+        host: &Host,
+        spelled: Vec<(usize, (u64, Vec<Cell>))>,
+    ) -> Result<()> {
+        let mut arrived = host.deliver(spelled);
+        arrived.sort_by_cached_key(|(place, _)| *place);
+        host.agree(arrived.iter().try_for_each(|(_, cells)| self.append(cells.as_flattened())))
     }
 
     pub fn finish(self, host: &Host) -> Result<()> {
@@ -73,7 +88,19 @@ impl Matrix {
     }
 }
 
-fn cell(distance: impl Length, is_integer: bool) -> [u8; 8] {
+/// Cuts the rows of all ranks, in vertex order, into pieces of bounded size. Returns which of this
+/// rank's rows are in each, given their ascending places.
+pub fn pieces(host: &Host, places: &[usize], row_bytes: usize) -> Vec<Range<usize>> {
+    let mut all = host.all_gather(places.to_vec()).concat();
+    all.sort_unstable();
+    let below = |end: usize| places.partition_point(|&place| place < end);
+    let own = |piece: &[usize]| below(piece[0])..below(piece[piece.len() - 1] + 1);
+    all.chunks(PIECE_BYTES / (row_bytes + 1) + 1).map(own).collect()
+}
+
+type Cell = [u8; 8];
+
+fn cell(distance: impl Length, is_integer: bool) -> Cell {
     match (distance.finite(), is_integer) {
         (Some(Weight::Integer(distance)), true) => distance.to_le_bytes(),
         (_, true) => u64::MAX.to_le_bytes(),
@@ -82,7 +109,7 @@ fn cell(distance: impl Length, is_integer: bool) -> [u8; 8] {
 }
 
 /// The magic string, the version, and a padded description that ends on a multiple of 64 bytes.
-fn header(kind: &str, rows: usize, columns: u64) -> Vec<u8> {
+fn header(kind: &str, rows: usize, columns: usize) -> Vec<u8> {
     const PREFIX: &[u8] = b"\x93NUMPY\x01\x00";
     let text =
         format!("{{'descr': '{kind}', 'fortran_order': False, 'shape': ({rows}, {columns}), }}");

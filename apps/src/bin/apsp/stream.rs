@@ -1,11 +1,12 @@
 //! `--changes`: after each batch, the lines that differ from what was last written.
 
 use hashbrown::HashMap;
-use rayon::prelude::*;
-use roundwise::{Applied, Graph, Host, Length, Name, Result, Table, VertexId, Weight};
-use roundwise_apps::apsp::{MatrixRow, RowSummary};
+use roundwise::{
+    Applied, Graph, Host, Length, Name, Result, Row, Table, VertexId, Weight, map_in_parallel,
+};
+use roundwise_apps::apsp::{AllPairs, MatrixRow, RowSummary};
 
-use crate::catalog::Catalog;
+use crate::catalog::{Catalog, Figures, Pair};
 use crate::form::Form;
 
 /// Real distances this close, relatively, are one distance added up in two orders.
@@ -18,7 +19,7 @@ pub struct Stream<'a> {
     batch: u64,
     /// What was last written of each of this rank's rows.
     pairs: HashMap<VertexId, Written>,
-    summaries: HashMap<VertexId, [f64; 4]>,
+    summaries: HashMap<VertexId, Figures>,
 }
 
 /// A row in a type that holds any other's distances exactly.
@@ -76,6 +77,12 @@ impl Names {
     fn of(&self, vertex: VertexId) -> &Name {
         self.dropped.get(&vertex).unwrap_or_else(|| self.catalog.name(vertex))
     }
+
+    fn sorted(&self, mut vertices: Vec<VertexId>) -> Vec<VertexId> {
+        vertices.sort_by_key(|&vertex| self.of(vertex));
+        vertices.dedup();
+        vertices
+    }
 }
 
 impl<'a> Stream<'a> {
@@ -86,22 +93,26 @@ impl<'a> Stream<'a> {
     pub fn write<L: Length>(
         &mut self,
         graph: &Graph,
-        rows: &[MatrixRow<L>],
+        pairs: &AllPairs<L>,
         applied: &Applied,
     ) -> Result<()> {
         let dropped =
             applied.dropped_vertices().map(|(vertex, name)| (vertex, graph.spell(name.clone())));
-        let names = Names { catalog: Catalog::new(self.host, graph), dropped: dropped.collect() };
-        let rows: HashMap<_, _> = rows.iter().map(|row| (row.source, row)).collect();
-        let known = self.pairs.keys().chain(self.summaries.keys());
-        let mut sources = Vec::from_iter(rows.keys().chain(known).copied());
-        sources.sort_by_key(|&source| names.of(source));
-        sources.dedup();
-        let rows =
-            Vec::from_iter(sources.into_iter().map(|source| (source, rows.get(&source).copied())));
-        match self.form {
-            Form::Summary => self.write_summaries(&names, &rows)?,
-            _ => self.write_pairs(&names, &rows)?,
+        let catalog = Catalog::new(self.host, graph, pairs.options().targets.as_deref());
+        let names = Names { catalog, dropped: dropped.collect() };
+        let rows = pairs.rows();
+        let known = self.pairs.keys().chain(self.summaries.keys()).copied();
+        let sources = names.sorted(rows.iter().map(|row| row.source).chain(known).collect());
+        let row = |source| Some(&rows[rows.binary_search_by_key(&source, |row| row.source).ok()?]);
+        let rows = Vec::from_iter(sources.into_iter().map(|source| (source, row(source))));
+        if let Form::Summary { .. } = self.form {
+            let form = self.form;
+            let lines = map_in_parallel(rows.into_iter(), |(source, row)| {
+                (source, row.map(|row| names.catalog.figures(form, &RowSummary::of(row))))
+            });
+            self.write_summaries(&names, lines, L::IS_REAL)?;
+        } else {
+            self.write_pairs(&names, &rows)?;
         }
         self.batch += 1;
         Ok(())
@@ -112,26 +123,30 @@ impl<'a> Stream<'a> {
         names: &Names,
         rows: &[(VertexId, Option<&MatrixRow<L>>)],
     ) -> Result<()> {
-        let changes = rows.par_iter().map(|&(source, row)| {
-            let old = self.pairs.get(&source);
-            let mut targets = old
-                .map_or_else(|| changed_targets::<L, L>(None, row), |old| old.changed_targets(row));
-            targets.sort_by_key(|&target| names.of(target));
-            (source, row, targets)
+        let (written, batch, form) = (&self.pairs, self.batch, self.form);
+        let changes = map_in_parallel(rows.iter(), |&(source, row)| {
+            names.sorted(match written.get(&source) {
+                Some(old) => old.changed_targets(row),
+                None => changed_targets::<L, L>(None, row),
+            })
         });
-        let changes: Vec<_> = changes.filter(|(.., targets)| !targets.is_empty()).collect();
-        let keys = Vec::from_iter(changes.iter().map(|&(source, ..)| names.of(source).clone()));
-        let (batch, form) = (self.batch, self.form);
-        self.table.write_sorted(self.host, &keys, |index, cells| {
-            let (source, row, targets) = &changes[index];
+        let changes =
+            Vec::from_iter(rows.iter().zip(changes).filter(|change| !change.1.is_empty()));
+        let keys = Vec::from_iter(changes.iter().map(|change| names.of(change.0.0).clone()));
+        self.write_lines(&keys, &|index, cells| {
+            let (&(source, row), ref targets) = changes[index];
             for &target in targets {
                 cells.cell(batch);
-                match row.filter(|row| {
-                    row.distances.get(target as usize).is_some_and(|&d| d != L::INFINITE)
-                }) {
-                    Some(row) => names.catalog.spell_pair(form, row, target, cells),
+                let pair = row.and_then(|row| {
+                    let distance = row.distances.get(target as usize)?.finite()?;
+                    let (count, path) =
+                        (row.counts.get(target as usize).copied(), row.path(target));
+                    Some(Pair { ends: [source, target], distance, count, path })
+                });
+                match pair {
+                    Some(pair) => names.catalog.spell_pair(form, pair, cells),
                     None => {
-                        cells.cell(names.of(*source)).cell(names.of(target)).length(L::INFINITE);
+                        cells.cell(names.of(source)).cell(names.of(target)).length(L::INFINITE);
                         for &column in &form.header()[3..] {
                             cells.cell((column == "count").then_some(0));
                         }
@@ -139,7 +154,7 @@ impl<'a> Stream<'a> {
                 }
             }
         })?;
-        for (source, row, _) in changes {
+        for (&(source, row), _) in changes {
             match row {
                 Some(row) => self.pairs.insert(source, Written::of(row)),
                 None => self.pairs.remove(&source),
@@ -148,32 +163,36 @@ impl<'a> Stream<'a> {
         Ok(())
     }
 
-    fn write_summaries<L: Length>(
+    fn write_summaries(
         &mut self,
         names: &Names,
-        rows: &[(VertexId, Option<&MatrixRow<L>>)],
+        mut lines: Vec<(VertexId, Option<Figures>)>,
+        is_real: bool,
     ) -> Result<()> {
-        let vertices = names.catalog.vertices().len() as u64;
-        let mut summaries: Vec<_> =
-            rows.par_iter().map(|&(source, row)| (source, row.map(RowSummary::of))).collect();
-        summaries.retain(|(source, summary)| {
-            let Some(summary) = summary else { return self.summaries.remove(source).is_some() };
-            let now = [
-                summary.reached as f64,
-                summary.distance_sum(),
-                summary.eccentricity.as_f64(),
-                summary.closeness(vertices),
-            ];
-            let reads_as = |old: [f64; 4]| {
-                old == now || (L::IS_REAL && (0..4).all(|i| is_close(old[i], now[i])))
+        lines.retain(|&(source, line)| {
+            let Some(now) = line else { return self.summaries.remove(&source).is_some() };
+            let is_rounding = |old: Figures| {
+                is_real && old.rounded().into_iter().zip(now.rounded()).all(|(a, b)| is_close(a, b))
             };
-            !self.summaries.insert(*source, now).is_some_and(reads_as)
+            !self.summaries.insert(source, now).is_some_and(|old| old == now || is_rounding(old))
         });
-        let keys = Vec::from_iter(summaries.iter().map(|&(source, _)| names.of(source).clone()));
-        let batch = self.batch;
-        self.table.write_sorted(self.host, &keys, |index, cells| match &summaries[index].1 {
-            Some(summary) => names.catalog.spell_summary(summary, cells.cell(batch)),
-            None => _ = cells.cell(batch).cell(&keys[index]).cell(0).cell(0).cell(0).cell(0),
+        let keys = Vec::from_iter(lines.iter().map(|&(source, _)| names.of(source).clone()));
+        let (batch, columns) = (self.batch, self.form.header().len());
+        self.write_lines(&keys, &|index, cells| {
+            cells.cell(batch).cell(&keys[index]);
+            match &lines[index].1 {
+                Some(figures) => figures.spell(cells),
+                None => (1..columns).for_each(|_| _ = cells.cell(0)),
+            }
         })
+    }
+
+    /// Compiled once, and not for each closure.
+    fn write_lines(
+        &mut self,
+        keys: &[Name],
+        fill: &(dyn Fn(usize, &mut Row) + Sync),
+    ) -> Result<()> {
+        self.table.write_sorted(self.host, keys, fill)
     }
 }

@@ -2,13 +2,12 @@
 
 use std::path::Path;
 
-use rayon::prelude::*;
-use roundwise::{Error, Graph, Host, Length, Result, Table};
-use roundwise_apps::apsp::{MatrixRow, RowSummary};
+use roundwise::{Graph, Host, Job, Length, Result, Row, Table, VertexId, map_in_parallel};
+use roundwise_apps::apsp::{MatrixRow, RowSummary, SparseRow};
 
-use crate::catalog::Catalog;
+use crate::catalog::{Catalog, Figures, Pair};
 use crate::form::Form;
-use crate::npy::Matrix;
+use crate::npy::{self, Matrix};
 
 const TARGETS_A_RUN: usize = 1024;
 
@@ -33,69 +32,100 @@ impl Writer {
         path: &Path,
         form: Form,
         sources: usize,
+        targets: Option<&[VertexId]>,
     ) -> Result<Self> {
+        let catalog = Catalog::new(host, graph, targets);
         let sink = match form {
-            Form::Matrix => Sink::Matrix(Matrix::create(host, graph, path, sources)?),
+            Form::Matrix => Sink::Matrix(Matrix::create(host, graph, &catalog, path, sources)?),
             _ => Sink::Table(Table::create(host, path, &form.header())?),
         };
-        Ok(Self { form, catalog: Catalog::new(host, graph), sink })
+        Ok(Self { form, catalog, sink })
     }
 
-    /// Whether it is a matrix of `u64`, which it is if an `f64` might round a distance.
-    pub fn is_integer_matrix(&self) -> bool {
-        matches!(&self.sink, Sink::Matrix(matrix) if matrix.is_integer)
-    }
-
-    /// Writes the rows of all ranks in vertex order, after those of earlier calls. Each rank passes
-    /// its own, in any order.
-    pub fn write<L: Length>(&mut self, host: &Host, rows: &[MatrixRow<L>]) -> Result<()> {
-        if self.form == Form::Summary {
-            return self.write_summaries(host, rows.par_iter().map(RowSummary::of).collect());
+    /// Writes a whole matrix, of which each rank passes its own rows in any order.
+    pub fn write_all<L: Length>(&mut self, host: &Host, rows: &[MatrixRow<L>]) -> Result<()> {
+        let mut rows = Vec::from_iter(rows);
+        rows.sort_by_cached_key(|row| self.catalog.place(row.source) as u64);
+        if let Form::Summary { .. } = self.form {
+            return self.write_summaries(host, &map_in_parallel(rows.into_iter(), RowSummary::of));
         }
+        let places = Vec::from_iter(rows.iter().map(|row| self.catalog.place(row.source)));
+        for piece in npy::pieces(host, &places, 16 * self.catalog.id_bound()) {
+            self.write(host, &Vec::from_iter(rows[piece].iter().map(|&row| row.clone().into())))?;
+        }
+        Ok(())
+    }
+
+    /// Writes the rows of all ranks in vertex order, after those of earlier calls. Each rank's are
+    /// in that order already.
+    pub fn write<L: Length>(&mut self, host: &Host, rows: &[SparseRow<L>]) -> Result<()> {
         let (form, catalog) = (self.form, &self.catalog);
-        let mut rows: Vec<_> = rows.iter().collect();
-        rows.sort_unstable_by_key(|row| catalog.place(row.source));
         let table = match &mut self.sink {
-            Sink::Matrix(matrix) => return matrix.write(host, catalog, &rows),
+            Sink::Matrix(matrix) => return matrix.write(host, catalog, rows),
             Sink::Table(table) => table,
         };
+        let orders = map_in_parallel(rows.iter(), |row| {
+            let finite = (0..row.vertices.len()).filter(|&at| row.distances[at] != L::INFINITE);
+            catalog.order(&row.vertices, finite.collect())
+        });
         // A source's lines go in runs, so that long rows of long paths are never spelled whole.
-        let runs: Vec<_> = catalog.vertices().chunks(TARGETS_A_RUN).collect();
-        let keys =
-            rows.iter().flat_map(|row| (0..runs.len()).map(|run| (catalog.place(row.source), run)));
-        table.write_sorted(host, &keys.collect::<Vec<_>>(), |index, cells| {
-            let row = rows[index / runs.len()];
-            for &target in runs[index % runs.len()] {
-                if row.distances[target as usize] != L::INFINITE {
-                    catalog.spell_pair(form, row, target, cells);
-                }
+        let (mut runs, mut keys) = (Vec::new(), Vec::new());
+        for (row, order) in rows.iter().zip(&orders) {
+            runs.extend(order.chunks(TARGETS_A_RUN).map(|run| (row, run)));
+            keys.resize(runs.len(), catalog.place(row.source));
+        }
+        write_by_place(table, host, &keys, &|index, cells| {
+            let (row, run) = runs[index];
+            for &at in run {
+                let (ends, count) = ([row.source, row.vertices[at]], row.counts.get(at).copied());
+                let distance = row.distances[at].finite().expect("only finite ones are in order");
+                let path =
+                    matches!(form, Form::Pairs { paths: true, .. }).then(|| row.path(at)).flatten();
+                catalog.spell_pair(form, Pair { ends, distance, count, path }, cells);
             }
         })
     }
 
-    /// As [`write`](Self::write) in the form [`Form::Summary`], for rows that are summed up already.
+    /// As [`write`](Self::write), in the form [`Form::Summary`].
     pub fn write_summaries<L: Length>(
         &mut self,
         host: &Host,
-        mut summaries: Vec<RowSummary<L>>,
+        rows: &[RowSummary<L>],
     ) -> Result<()> {
-        let (Form::Summary, Sink::Table(table), catalog) =
-            (self.form, &mut self.sink, &self.catalog)
-        else {
-            return Err(Error::new("this output is not a table of summaries"));
+        let lines = Vec::from_iter(rows.iter().map(|row| self.catalog.figures(self.form, row)));
+        self.write_figures(host, &lines)
+    }
+
+    fn write_figures(&mut self, host: &Host, lines: &[Figures]) -> Result<()> {
+        let (Sink::Table(table), catalog) = (&mut self.sink, &self.catalog) else {
+            unreachable!("summaries go to a table")
         };
-        summaries.sort_unstable_by_key(|summary| catalog.place(summary.source));
-        let keys: Vec<_> = summaries.iter().map(|summary| catalog.place(summary.source)).collect();
-        table.write_sorted(host, &keys, |index, cells| {
-            catalog.spell_summary(&summaries[index], cells)
+        let keys = Vec::from_iter(lines.iter().map(|line| catalog.place(line.source)));
+        write_by_place(table, host, &keys, &|index, cells| {
+            lines[index].spell(cells.cell(catalog.name(lines[index].source)))
         })
     }
 
     /// Ends the output, and gives its file its name.
-    pub fn finish(self, host: &Host) -> Result<()> {
+    pub fn finish(self, job: &Job) -> Result<()> {
         match self.sink {
-            Sink::Table(table) => table.finish(host),
-            Sink::Matrix(matrix) => matrix.finish(host),
+            Sink::Table(table) => table.finish(job.host()),
+            Sink::Matrix(matrix) => {
+                if matrix.is_integer {
+                    job.note("distances may exceed 2^53, so the matrix is uint64, with 2^64 - 1 for no path");
+                }
+                matrix.finish(job.host())
+            }
         }
     }
+}
+
+/// Compiled once, and not for each closure.
+fn write_by_place(
+    table: &mut Table,
+    host: &Host,
+    places: &[usize],
+    fill: &(dyn Fn(usize, &mut Row) + Sync),
+) -> Result<()> {
+    table.write_sorted(host, places, fill)
 }

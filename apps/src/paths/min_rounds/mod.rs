@@ -235,7 +235,7 @@ mod tests {
             let entries = sent.round(round).flatten().flatten();
             entries.for_each(|(proxy, entry)| dates[proxy.index()].push((round, entry.source)));
         }
-        let reference = Reference::<u32>::gather(host, &graph, false, None)?;
+        let reference = Reference::<u32>::gather(host, &graph, false)?;
         let distances = Vec::from_iter(sources.iter().map(|&source| reference.distances(source)));
         for proxy in graph.proxies().iter() {
             let column = distances.iter().map(|row| row[graph.id(proxy) as usize]);
