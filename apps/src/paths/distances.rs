@@ -63,8 +63,11 @@ pub(crate) fn distance_search<L: Length>(method: &Method) -> Box<dyn DistanceSea
     }
 }
 
+/// The distances of one block, and its queue.
+pub(super) type Found<L, const W: usize> = (Lanes<L, Min, W>, NearestFirst<L>);
+
 pub(super) struct Distances<L, const W: usize> {
-    pub blocks: Vec<(Lanes<L, Min, W>, NearestFirst<L>)>,
+    pub blocks: Vec<Found<L, W>>,
     /// The sources of a block.
     lanes: usize,
     metric: Metric<L>,
@@ -73,33 +76,20 @@ pub(super) struct Distances<L, const W: usize> {
 impl<L: Length, const W: usize> DistanceSearch<L> for Distances<L, W> {
     fn run(&mut self, team: &Team, sources: &[VertexId]) -> Result<usize> {
         let (graph, groups, metric) = (team.graph(), sources.chunks(self.lanes), self.metric);
-        let blocks = &mut self.blocks;
-        blocks.resize_with(groups.len(), || {
-            (Lanes::new(graph, L::INFINITE), NearestFirst::new(graph))
-        });
+        let new = || (Lanes::new(graph, L::INFINITE), NearestFirst::new(graph));
+        let (edges, blocks) = (graph.outgoing(), &mut self.blocks);
+        blocks.resize_with(groups.len(), new);
         team.each(blocks, |(distance, queue)| queue.reset(distance));
         blocks.iter_mut().zip(groups).for_each(|(b, sources)| b.0.seed(graph, sources, L::ZERO));
-        let rounds = team.rounds(
-            blocks,
-            |b| &mut b.0,
-            Write::Dst,
-            Read::Any,
-            |(distance, queue)| {
-                queue.relax(
-                    graph.outgoing(),
-                    distance,
-                    #[inline(always)]
-                    move |d, length| metric.extend(d, length),
-                )
-            },
-        );
+        let extend = move |distance, length| metric.extend(distance, length);
+        let step = |(distance, queue): &mut Found<L, W>| queue.relax(edges, distance, extend);
+        let rounds = team.rounds(blocks, |block| &mut block.0, Write::Dst, Read::Any, step);
         team.each(blocks, |(_, queue)| queue.order_reached());
         let is_safe = metric.cutoff < L::INFINITE || graph.summary().weights.fits::<L>();
         if !is_safe && team.any(self.overflowed(graph)) {
             let name = std::any::type_name::<L>();
-            return Err(Error::new(format!(
-                "a distance is too large for {name}: scale the weights down"
-            )));
+            let cause = format!("a distance is too large for {name}: scale the weights down");
+            return Err(Error::new(cause));
         }
         Ok(rounds)
     }

@@ -163,8 +163,8 @@ impl Method {
         let most = |a: (usize, usize), b: (usize, usize)| (a.0.max(b.0), a.1.max(b.1));
         let (forward, backward) = host.all_reduce(rounds.into_iter().fold((0, 0), most), most);
         let (forward_rounds, backward_rounds) = (forward as u64, backward as u64);
-        let algorithm =
-            if self.kernel == Kernel::MinRounds { Algorithm::MinRounds } else { Algorithm::Levels };
+        let is_levels = self.kernel != Kernel::MinRounds;
+        let algorithm = if is_levels { Algorithm::Levels } else { Algorithm::MinRounds };
         Effort { algorithm, sources, batch: self.batching.batch, forward_rounds, backward_rounds }
     }
 }

@@ -5,11 +5,9 @@
 //! delivered, and the backward phase is then that of [`LevelSearch`].
 
 use roundwise::multi_source::{Team, sift, vectorized_if_wide};
-use roundwise::{
-    Adjacency, LaneSet, Lanes, Length, Min, Proxy, Read, Reducer, Result, VertexId, Write,
-};
+use roundwise::{Adjacency, LaneSet, Lanes, Length, Proxy, Read, Reducer, Result, VertexId, Write};
 
-use super::distances::{DistanceSearch, Distances, Metric, is_tight};
+use super::distances::{DistanceSearch, Distances, Found, Metric, is_tight};
 use super::levels::{Block, LevelSearch};
 use super::search::{Pairs, Search, Tally};
 use super::strategy::Method;
@@ -61,15 +59,15 @@ impl<L: Length, C: PathCount, const W: usize> Search for Weighted<L, C, W> {
         });
         let parts =
             self.search.begin(graph, sources).zip(&mut self.inboxes).zip(&self.distances.blocks);
-        team.each(&mut Vec::from_iter(parts), |(((block, sources), inbox), (distance, queue))| {
+        team.each(&mut Vec::from_iter(parts), |(((block, sources), inbox), found)| {
             inbox.arrived.seed(graph, sources, (C::ONE, 0));
             block.slack.resize(graph.outgoing().slot_count(), LaneSet::NONE);
             vectorized_if_wide::<W>(
                 #[inline(always)]
-                || inbox.mark(graph.outgoing(), queue.reached(), distance, &mut block.slack),
+                || inbox.mark(graph.outgoing(), found, &mut block.slack),
             );
         });
-        let rounds = count(team, &mut self.search.blocks, &mut self.inboxes);
+        let rounds = Inbox::count(team, &mut self.search.blocks, &mut self.inboxes);
         Ok(self.search.end(team, rounds).then_some(distance_rounds + rounds))
     }
 
@@ -82,44 +80,29 @@ impl<L: Length, C: PathCount, const W: usize> Search for Weighted<L, C, W> {
     }
 }
 
-fn count<C: PathCount, const W: usize>(
-    team: &Team,
-    blocks: &mut [Block<C, W>],
-    inboxes: &mut [Inbox<C, W>],
-) -> usize {
-    let (edges, mut parts) =
-        (team.graph().outgoing(), Vec::from_iter(blocks.iter_mut().zip(inboxes)));
-    team.rounds(
-        &mut parts,
-        |part| &mut part.1.arrived,
-        Write::Dst,
-        Read::Any,
-        |(block, inbox)| {
+impl<C: PathCount, const W: usize> Inbox<C, W> {
+    fn count(team: &Team, blocks: &mut [Block<C, W>], inboxes: &mut [Self]) -> usize {
+        let (edges, parts) = (team.graph().outgoing(), blocks.iter_mut().zip(inboxes));
+        let step = |(block, inbox): &mut (&mut Block<C, W>, &mut Self)| {
             inbox.receive(block);
             let goes_on = block.levels.take(&mut block.counts);
             inbox.deliver(edges, block);
             goes_on
-        },
-    )
-}
+        };
+        team.rounds(&mut Vec::from_iter(parts), |p| &mut p.1.arrived, Write::Dst, Read::Any, step)
+    }
 
-impl<C: PathCount, const W: usize> Inbox<C, W> {
     /// Marks the tight edges of what was reached, and has their ends await them.
     #[inline(always)]
-    fn mark<L: Length>(
-        &mut self,
-        edges: &Adjacency,
-        reached: &[Proxy],
-        distance: &Lanes<L, Min, W>,
-        slack: &mut [LaneSet],
-    ) {
-        for group in reached.chunks(64) {
+    fn mark<L: Length>(&mut self, edges: &Adjacency, found: &Found<L, W>, slack: &mut [LaneSet]) {
+        let (distance, queue) = found;
+        for group in queue.reached().chunks(64) {
             for &proxy in group {
-                let (from, mut list) = (*distance.row(proxy), edges.edges(proxy));
+                let from = *distance.row(proxy);
                 // Through a reference the loop is compiled once, and not for each width of weight.
                 sift(
                     &mut self.steps,
-                    &mut list,
+                    &mut edges.edges(proxy),
                     #[inline(always)]
                     |edge| {
                         let (length, to) = (edge.length(), distance.row(edge.to));

@@ -10,9 +10,9 @@ mod schedule;
 mod table;
 
 use roundwise::multi_source::{Broadcasts, Flow, Team};
-use roundwise::{Frontier, Graph, Lanes, Proxy, Read, Result, VertexId, Write};
+use roundwise::{Edge, Graph, Lanes, Proxy, Read, Result, VertexId, Write};
 
-use self::table::{Entry, Hops, Listener, Table};
+use self::table::{Entry, Hops, Listener, Sent, Table};
 use super::search::{Pairs, Search, Tally};
 use super::strategy::Method;
 use crate::count::{Add, Count, PathCount, safe_hops};
@@ -35,16 +35,13 @@ impl<C: PathCount, H: Hops> Batch<C, H> {
         let (graph, flow) = (team.graph(), Flow::forward(team.graph()));
         self.sent.clear();
         team.each(&mut self.tables, Table::reset);
-        let start = |(source, &id)| {
-            Some((graph.master(id)?, Entry { source, distance: 0, amount: C::ONE }))
-        };
-        self.offer(team, (0..).zip(sources).filter_map(start));
+        let own = |source| Entry { source, distance: 0, amount: C::ONE };
+        self.offer(team, (0..).zip(sources).filter_map(|(s, &v)| Some((graph.master(v)?, own(s)))));
         while team.any(self.tables.iter().any(|table| !table.schedule.is_empty())) {
             let round = self.sent.rounds();
             self.sent.send(team, &mut self.tables, |table, due| table.take_due(round, due));
             if flow.reaches_mirrors() || Flow::backward(graph).reaches_mirrors() {
-                let mut parts = Vec::from_iter(self.tables.iter_mut().zip(self.sent.round(round)));
-                team.each(&mut parts, |(table, [_, mirrors])| table.store(mirrors, |_| C::ZERO));
+                self.store(team, round, false);
             }
             self.deliver::<true>(team, flow, round);
             self.sync_new_distances(team, flow);
@@ -55,17 +52,14 @@ impl<C: PathCount, H: Hops> Batch<C, H> {
     /// least distance from each source and adds up the counts at that distance.
     fn sync_new_distances(&mut self, team: &Team, flow: Flow) {
         let Some(host) = team.host().filter(|_| flow.reaches_mirrors()) else { return };
-        let dirty: Frontier =
-            self.tables.iter_mut().flat_map(|t| t.dirty_mirrors.drain(..)).collect();
+        let dirty = self.tables.iter_mut().flat_map(|t| t.dirty_mirrors.drain(..)).collect();
         let arrived = host.send_to_masters(team.graph(), &dirty, flow.write(), |mirror| {
             self.tables[self.sent.range_of(mirror)].take_dirty(mirror)
         });
-        let offers =
-            arrived.iter().flat_map(|(master, row)| row.iter().map(|&entry| (*master, entry)));
-        self.offer(team, offers);
+        self.offer(team, arrived.iter().flat_map(|(at, row)| row.iter().map(|&e| (*at, e))));
     }
 
-    fn offer(&mut self, team: &Team, to_masters: impl Iterator<Item = (Proxy, Entry<C>)>) {
+    fn offer(&mut self, team: &Team, to_masters: impl Iterator<Item = Sent<C>>) {
         let mut parts = Vec::from_iter(self.tables.iter_mut().map(|table| (table, Vec::new())));
         to_masters.for_each(|offer| parts[self.sent.range_of(offer.0)].1.push(offer));
         // So many offers' cells stay in the cache between the passes over them.
@@ -79,7 +73,7 @@ impl<C: PathCount, H: Hops> Batch<C, H> {
     fn backward(&mut self, team: &Team, pairs: &Pairs, tallies: &mut [Tally]) {
         let (graph, flow) = (team.graph(), Flow::backward(team.graph()));
         let with_edges = team.any(!tallies[0].edges.is_empty());
-        let mut totals = Lanes::new(graph, C::ZERO);
+        let mut sums = Lanes::new(graph, C::ZERO);
         for round in (0..self.sent.rounds()).rev() {
             if with_edges {
                 let mut parts = Vec::from_iter(self.sent.round(round).zip(&mut *tallies));
@@ -94,72 +88,57 @@ impl<C: PathCount, H: Hops> Batch<C, H> {
                     table.collect_shares(mirrors, None, tally);
                 }
             });
-            self.sync_shares(
-                team,
-                round,
-                &mut totals,
-                if with_edges { Read::Any } else { flow.read() },
-            );
+            let read = if with_edges { Read::Any } else { flow.read() };
+            self.sync_shares(team, round, &mut sums, read);
             if with_edges {
-                let mut parts = Vec::from_iter(self.tables.iter_mut().zip(self.sent.round(round)));
-                team.each(&mut parts, |(table, sent)| {
-                    sent.iter().for_each(|s| table.store(s, |e| e.amount))
-                });
+                self.store(team, round, true);
             }
             self.deliver::<false>(team, flow, round);
         }
     }
 
-    fn deliver<const IS_FORWARD: bool>(&mut self, team: &Team, flow: Flow, round: usize) {
+    fn deliver<const FORWARD: bool>(&mut self, team: &Team, flow: Flow, round: usize) {
         let graph = flow.reaches_mirrors().then_some(team.graph());
-        let listener = |table| Listener::<C, H, IS_FORWARD> { table, graph };
-        self.sent.deliver(
-            team,
-            flow,
-            round,
-            &mut Vec::from_iter(self.tables.iter_mut().map(listener)),
-        );
+        let listener = |table| Listener::<C, H, FORWARD> { table, graph };
+        let mut listeners = Vec::from_iter(self.tables.iter_mut().map(listener));
+        self.sent.deliver(team, flow, round, &mut listeners);
+    }
+
+    /// Writes a round's entries into their cells: all with their shares, or the mirrors' distances.
+    fn store(&mut self, team: &Team, round: usize, are_shares: bool) {
+        let mut parts = Vec::from_iter(self.tables.iter_mut().zip(self.sent.round(round)));
+        team.each(&mut parts, |(table, sent)| table.store(*sent, are_shares));
     }
 
     /// Gives each proxy that sends in this round the sum of the shares of its vertex's proxies.
-    fn sync_shares(
-        &mut self,
-        team: &Team,
-        round: usize,
-        totals: &mut Lanes<C, Add, 1>,
-        read: Read,
-    ) {
+    fn sync_shares(&mut self, team: &Team, round: usize, sums: &mut Lanes<C, Add, 1>, read: Read) {
         let (shared, flow) = (team.graph().shared(), Flow::backward(team.graph()));
         let reduces = flow.reaches_mirrors();
         for [masters, mirrors] in self.sent.round(round).filter(|_| !shared.is_empty()) {
             let masters = masters.iter().filter(|master| shared.contains(master.0));
             let mirrors = mirrors.iter().filter(|mirror| reduces && { mirror.1.amount } != C::ZERO);
-            masters
-                .chain(mirrors)
-                .for_each(|(proxy, entry)| totals.offer_one(*proxy, 0, entry.amount));
+            masters.chain(mirrors).for_each(|(at, entry)| sums.offer_one(*at, 0, entry.amount));
         }
-        team.sync([&mut *totals], if reduces { flow.write() } else { Write::Master }, read);
-        totals.forget_changed();
+        team.sync([&mut *sums], if reduces { flow.write() } else { Write::Master }, read);
+        sums.forget_changed();
         for [masters, mirrors] in self.sent.round_mut(round) {
             let masters = masters.iter_mut().filter(|master| reduces && shared.contains(master.0));
-            masters.chain(mirrors).for_each(|(proxy, entry)| entry.amount = totals.row(*proxy)[0]);
+            masters.chain(mirrors).for_each(|(proxy, entry)| entry.amount = sums.row(*proxy)[0]);
         }
     }
 
     /// These entries still hold counts, and the cells of all later ones hold shares.
-    fn score_edges(&self, graph: &Graph, sent: [&[(Proxy, Entry<C>)]; 2], scores: &mut [f64]) {
+    fn score_edges(&self, graph: &Graph, sent: [&[Sent<C>]; 2], scores: &mut [f64]) {
         for &(from, entry) in sent.into_iter().flatten() {
-            for (&to, slot) in
-                graph.outgoing().neighbors(from).iter().zip(graph.outgoing().slots(from))
-            {
-                scores[slot] +=
-                    entry.amount.times(self.tables[self.sent.range_of(to)].share_after(to, entry));
+            for Edge { to, slot, .. } in graph.outgoing().edges(from) {
+                let share = self.tables[self.sent.range_of(to)].share_after(to, entry);
+                scores[slot] += entry.amount.times(share);
             }
         }
     }
 
     /// What was sent from this round on.
-    fn sent_since(&self, first: usize) -> impl Iterator<Item = &(Proxy, Entry<C>)> {
+    fn sent_since(&self, first: usize) -> impl Iterator<Item = &Sent<C>> {
         (first..self.sent.rounds()).flat_map(|round| self.sent.round(round)).flatten().flatten()
     }
 }
@@ -183,7 +162,7 @@ impl<C: PathCount, H: Hops> Search for MinRounds<C, H> {
         batch.forward(team, sources);
         // No entry is sent before the round of its distance.
         let (rounds, most) = (batch.sent.rounds(), H::MOST as usize);
-        let is_last = |(_, entry): &(_, Entry<C>)| entry.distance == H::MOST;
+        let is_last = |(_, entry): &Sent<C>| entry.distance == H::MOST;
         if most < self.method.most_hops() && team.any(batch.sent_since(most).any(is_last)) {
             (self.batch, self.is_outgrown) = (None, true);
             return Ok(None);

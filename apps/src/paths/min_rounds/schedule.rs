@@ -14,7 +14,7 @@ use roundwise::multi_source::sift;
 pub(super) struct Schedule {
     /// For each vertex, a queue for every 64 sources.
     queues: Vec<Queue>,
-    queues_a_vertex: usize,
+    stride: usize,
     clocks: Vec<Clock>,
     /// For each round, the vertices that were at some time due in it.
     calendar: Vec<Vec<u32>>,
@@ -42,9 +42,7 @@ struct Clock {
     sent: u32,
 }
 
-impl Clock {
-    const IDLE: Self = Self { date: NEVER, sent: 0 };
-}
+const IDLE: Clock = Clock { date: NEVER, sent: 0 };
 
 impl Queue {
     const EMPTY: Self = Self { unsent: 0, front: 0, distance: NEVER };
@@ -76,14 +74,9 @@ impl Queue {
 
 impl Schedule {
     pub fn new(vertices: usize, sources: usize) -> Self {
-        let queues_a_vertex = sources.div_ceil(64);
-        Self {
-            queues: large_vec(vertices * queues_a_vertex, Queue::EMPTY),
-            queues_a_vertex,
-            clocks: large_vec(vertices, Clock::IDLE),
-            calendar: Vec::new(),
-            waiting: 0,
-        }
+        let (stride, clocks) = (sources.div_ceil(64), large_vec(vertices, IDLE));
+        let queues = large_vec(vertices * stride, Queue::EMPTY);
+        Self { queues, stride, clocks, calendar: Vec::new(), waiting: 0 }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -92,7 +85,7 @@ impl Schedule {
 
     /// Makes an empty schedule ready for another batch.
     pub fn reset(&mut self) {
-        self.clocks.fill(Clock::IDLE);
+        self.clocks.fill(IDLE);
         self.calendar.clear();
     }
 
@@ -100,8 +93,7 @@ impl Schedule {
     /// source's entry at a greater distance, if there is one.
     #[inline(always)]
     pub fn file(&mut self, entries: impl Iterator<Item = (usize, u32, u32)>) {
-        let (queues, clocks, stride) =
-            (&mut self.queues[..], &mut self.clocks[..], self.queues_a_vertex);
+        let (queues, clocks, stride) = (&mut *self.queues, &mut *self.clocks, self.stride);
         for (vertex, source, distance) in entries {
             queues[vertex * stride + source as usize / 64].file(source % 64, distance);
             let Clock { date, sent } = &mut clocks[vertex];
@@ -123,8 +115,7 @@ impl Schedule {
         mut send: impl FnMut(usize, u32, u32),
     ) {
         let booked = self.take_booked(round);
-        let (queues, clocks, stride) =
-            (&mut self.queues[..], &mut self.clocks[..], self.queues_a_vertex);
+        let (queues, clocks, stride) = (&mut *self.queues, &mut *self.clocks, self.stride);
         for &vertex in &booked {
             let vertex = vertex as usize;
             let Clock { date, sent } = &mut clocks[vertex];
@@ -150,9 +141,8 @@ impl Schedule {
         let mut booked = self.calendar.get_mut(round as usize).map(mem::take).unwrap_or_default();
         if booked.len() * SCAN_RATIO > self.clocks.len() {
             booked.clear();
-            sift(&mut booked, self.clocks.iter().enumerate(), |(at, clock)| {
-                (at as u32, clock.date == round)
-            });
+            let due = |(vertex, clock): (usize, &Clock)| (vertex as u32, clock.date == round);
+            sift(&mut booked, self.clocks.iter().enumerate(), due);
         }
         booked
     }

@@ -23,6 +23,8 @@ pub(super) struct Entry<C: Copy> {
     pub amount: C,
 }
 
+pub(super) type Sent<C> = (Proxy, Entry<C>);
+
 impl<C: PathCount> Entry<C> {
     pub const SILENCE: Self = Self { source: 0, distance: u32::MAX, amount: C::ZERO };
 }
@@ -103,7 +105,7 @@ impl<C: PathCount, H: Hops> Table<C, H> {
     }
 
     /// Appends the entries of the masters that are due, read from the old distances.
-    pub fn take_due(&mut self, round: usize, due: &mut Vec<(Proxy, Entry<C>)>) {
+    pub fn take_due(&mut self, round: usize, due: &mut Vec<Sent<C>>) {
         let (layout, old, counts, start) = (self.layout, &*self.old, &mut *self.amounts, due.len());
         let proxy = |row| Proxy::from_index(layout.first + row);
         self.schedule.take_due(
@@ -120,7 +122,7 @@ impl<C: PathCount, H: Hops> Table<C, H> {
 
     /// Takes in offers of paths, each longer by `hops` than its entry says. `graph` is given if some
     /// may be to mirrors.
-    pub fn relax(&mut self, offers: &[(Proxy, Entry<C>)], hops: u32, graph: Option<&Graph>) {
+    pub fn relax(&mut self, offers: &[Sent<C>], hops: u32, graph: Option<&Graph>) {
         let (layout, new) = (self.layout, &mut *self.new);
         let (old, counts) = (&mut self.old[..new.len()], &mut self.amounts[..new.len()]);
         let is_master = |proxy| graph.is_none_or(|graph| graph.is_master(proxy));
@@ -166,24 +168,19 @@ impl<C: PathCount, H: Hops> Table<C, H> {
         entries
     }
 
-    /// Writes the final distances of entries that were sent, with these amounts, into their cells.
-    pub fn store(&mut self, sent: &[(Proxy, Entry<C>)], amount: impl Fn(Entry<C>) -> C) {
-        for &(proxy, entry) in sent {
+    /// Tells mirrors their final distances, or leaves the shares of all senders in their cells.
+    pub fn store(&mut self, [masters, mirrors]: [&[Sent<C>]; 2], are_shares: bool) {
+        for &(proxy, entry) in mirrors.iter().chain(if are_shares { masters } else { &[] }) {
             let cell = self.layout.cell(proxy, entry.source);
-            (self.old[cell], self.amounts[cell]) = (H::NEW(entry.distance), amount(entry));
+            self.old[cell] = H::NEW(entry.distance);
+            self.amounts[cell] = if are_shares { entry.amount } else { C::ZERO };
         }
     }
 
     /// Each sender scores the shares that it has collected, which then take the place of its count.
     /// Masters, for which `pairs` is given, add their own.
-    pub fn collect_shares(
-        &self,
-        sent: &mut [(Proxy, Entry<C>)],
-        pairs: Option<&Pairs>,
-        tally: &mut Tally,
-    ) {
-        let cell =
-            |(proxy, entry): &(_, Entry<C>)| self.amounts[self.layout.cell(*proxy, entry.source)];
+    pub fn collect_shares(&self, sent: &mut [Sent<C>], pairs: Option<&Pairs>, tally: &mut Tally) {
+        let cell = |(proxy, entry): &Sent<C>| self.amounts[self.layout.cell(*proxy, entry.source)];
         let collected = Vec::from_iter(sent.iter().map(cell));
         for ((proxy, entry), collected) in sent.iter_mut().zip(collected) {
             let (source, count) = (entry.source as usize, entry.amount);
@@ -205,20 +202,20 @@ impl<C: PathCount, H: Hops> Table<C, H> {
 }
 
 /// A table as it hears from neighbours. `graph` is given if mirrors hear too.
-pub(super) struct Listener<'a, C, H, const IS_FORWARD: bool> {
+pub(super) struct Listener<'a, C, H, const FORWARD: bool> {
     pub table: &'a mut Table<C, H>,
     pub graph: Option<&'a Graph>,
 }
 
-impl<C: PathCount, H: Hops, const IS_FORWARD: bool> Receiver<Entry<C>>
-    for Listener<'_, C, H, IS_FORWARD>
+impl<C: PathCount, H: Hops, const FORWARD: bool> Receiver<Entry<C>>
+    for Listener<'_, C, H, FORWARD>
 {
     /// Paths are wanted where they may be the shortest, and a share by the cells just before it. A
     /// source's 0 wraps round, at worst to cells that are unreached and so never read.
     #[inline(always)]
     fn wants(&self, proxy: Proxy, entry: &Entry<C>) -> bool {
         let old = self.table.old[self.table.layout.cell(proxy, entry.source)].into();
-        if IS_FORWARD { entry.distance < old } else { entry.distance.wrapping_sub(1) == old }
+        if FORWARD { entry.distance < old } else { entry.distance.wrapping_sub(1) == old }
     }
 
     #[inline(always)]
@@ -226,8 +223,8 @@ impl<C: PathCount, H: Hops, const IS_FORWARD: bool> Receiver<Entry<C>>
         prefetch(&self.table.old, self.table.layout.cell(near, entry.source));
     }
 
-    fn receive(&mut self, entries: &[(Proxy, Entry<C>)]) {
-        if IS_FORWARD {
+    fn receive(&mut self, entries: &[Sent<C>]) {
+        if FORWARD {
             return self.table.relax(entries, 1, self.graph);
         }
         let (layout, collected) = (self.table.layout, &mut *self.table.amounts);
