@@ -2,6 +2,7 @@
 
 use std::any::TypeId;
 use std::cell::{Cell, UnsafeCell};
+use std::marker::PhantomData;
 use std::mem::transmute_copy;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicBool, AtomicI32, AtomicI64, AtomicU32, AtomicU64};
@@ -10,6 +11,7 @@ use atomic_float::{AtomicF32, AtomicF64};
 
 use super::{Reducer, Value};
 use crate::Proxy;
+use crate::memory::prefetch_to_write;
 
 pub(crate) trait Cells<T: Value>: Copy {
     fn get(self, proxy: Proxy) -> T;
@@ -108,6 +110,57 @@ impl<T: Value> Cells<T> for Shared<'_, T> {
             },
             locked(cell, |value| changed::<T, R>(*value, offered).inspect(|&new| *value = new))
         )
+    }
+}
+
+/// One thread's way to the values, whether it is alone or not. A large loop on this is compiled
+/// once, where one on [`Cells`] would be compiled twice.
+#[derive(Clone, Copy)]
+pub(crate) struct Access<'a, T> {
+    cells: Shared<'a, T>,
+    is_alone: bool,
+    /// It stays on its thread, so that `is_alone` stays true.
+    thread: PhantomData<*const ()>,
+}
+
+impl<'a, T> Access<'a, T> {
+    pub fn alone(values: &'a mut [T]) -> Self {
+        Self { cells: Shared::new(values), is_alone: true, thread: PhantomData }
+    }
+
+    pub fn shared(cells: Shared<'a, T>) -> Self {
+        Self { cells, is_alone: false, thread: PhantomData }
+    }
+
+    #[inline(always)]
+    fn exclusive(&self) -> Option<&'a [Cell<T>]> {
+        // SAFETY: `Cell` has the layout of `UnsafeCell`, and no other thread can reach the values.
+        self.is_alone.then(|| unsafe { &*(std::ptr::from_ref(self.cells.0) as *const [Cell<T>]) })
+    }
+
+    #[inline(always)]
+    pub fn prefetch_to_write(&self, proxy: Proxy) {
+        prefetch_to_write(self.cells.0, proxy.index());
+    }
+}
+
+impl<T: Value> Cells<T> for Access<'_, T> {
+    #[inline(always)]
+    fn get(self, proxy: Proxy) -> T {
+        let cell = &self.cells.0[proxy.index()];
+        let otherwise = || {
+            self.exclusive().map_or_else(|| self.cells.get(proxy), |cells| Cells::get(cells, proxy))
+        };
+        // An atomic load costs no more than a plain one.
+        atomically!(cell, |atomic| same(atomic.load(Relaxed)), otherwise())
+    }
+
+    #[inline(always)]
+    fn offer<R: Reducer<T>>(self, proxy: Proxy, offered: T) -> Option<T> {
+        match self.exclusive() {
+            Some(cells) => cells.offer::<R>(proxy, offered),
+            None => self.cells.offer::<R>(proxy, offered),
+        }
     }
 }
 

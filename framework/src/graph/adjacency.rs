@@ -186,65 +186,18 @@ pub struct Edges<'g> {
 }
 
 impl Edges<'_> {
-    /// As `for_each`, for a long list and a short closure.
     #[inline(always)]
-    pub(crate) fn for_each_unrolled(self, mut visit: impl FnMut(Edge)) {
-        self.fold_by::<4, ()>(
-            (),
-            #[inline(always)]
-            |(), edge| visit(edge),
-        );
-    }
-
-    /// Looks at the width of the weights once for the list, not once for each edge.
-    #[inline(always)]
-    fn fold_by<const STEP: usize, B>(self, state: B, visit: impl FnMut(B, Edge) -> B) -> B {
-        let (slots, all) = (self.slots.clone(), &self.adjacency.weights);
-        match all.width {
-            Width::Unit => {
-                // Any column of the right length will do.
-                let unread = &self.adjacency.neighbors[slots];
-                self.fold_over::<STEP, _, _>(unread, |_| Weight::Integer(1), state, visit)
-            }
-            Width::Byte => {
-                self.fold_over::<STEP, u8, _>(&all.typed()[slots], integer, state, visit)
-            }
-            Width::Word => {
-                self.fold_over::<STEP, u32, _>(&all.typed()[slots], integer, state, visit)
-            }
-            Width::Long => {
-                self.fold_over::<STEP, u64, _>(&all.typed()[slots], integer, state, visit)
-            }
-            Width::Real => {
-                self.fold_over::<STEP, _, _>(&all.typed()[slots], Weight::Real, state, visit)
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn fold_over<const STEP: usize, W: Copy, B>(
+    fn fold_over<W: Copy, B>(
         self,
         column: &[W],
         weight: impl Fn(W) -> Weight,
         mut state: B,
         mut visit: impl FnMut(B, Edge) -> B,
     ) -> B {
-        let (from, mut slot) = (self.from, self.slots.start);
-        let mut edge = |to, stored| {
-            slot += 1;
-            Edge { from, to, weight: weight(stored), slot: slot - 1 }
-        };
-        let (neighbors, last_neighbors) = self.adjacency.neighbors[self.slots].as_chunks::<STEP>();
-        let (column, last_column) = column.as_chunks::<STEP>();
-        for (neighbors, column) in neighbors.iter().zip(column) {
-            for index in 0..STEP {
-                state = visit(state, edge(neighbors[index], column[index]));
-            }
-        }
-        if STEP > 1 {
-            for (&to, &stored) in last_neighbors.iter().zip(last_column) {
-                state = visit(state, edge(to, stored));
-            }
+        let (from, first) = (self.from, self.slots.start);
+        let neighbors = &self.adjacency.neighbors[self.slots];
+        for (index, (&to, &stored)) in neighbors.iter().zip(column).enumerate() {
+            state = visit(state, Edge { from, to, weight: weight(stored), slot: first + index });
         }
         state
     }
@@ -270,9 +223,21 @@ impl Iterator for Edges<'_> {
         self.slots.size_hint()
     }
 
+    /// Looks at the width of the weights once for the list, not once for each edge.
     #[inline(always)]
     fn fold<B, F: FnMut(B, Edge) -> B>(self, state: B, visit: F) -> B {
-        self.fold_by::<1, B>(state, visit)
+        let (slots, all) = (self.slots.clone(), &self.adjacency.weights);
+        match all.width {
+            Width::Unit => {
+                // Any column of the right length will do.
+                let unread = &self.adjacency.neighbors[slots];
+                self.fold_over(unread, |_| Weight::Integer(1), state, visit)
+            }
+            Width::Byte => self.fold_over::<u8, _>(&all.typed()[slots], integer, state, visit),
+            Width::Word => self.fold_over::<u32, _>(&all.typed()[slots], integer, state, visit),
+            Width::Long => self.fold_over::<u64, _>(&all.typed()[slots], integer, state, visit),
+            Width::Real => self.fold_over(&all.typed()[slots], Weight::Real, state, visit),
+        }
     }
 
     #[inline(always)]

@@ -130,7 +130,7 @@ impl KeySet {
     }
 
     pub fn index(&self) -> KeyIndex {
-        KeyIndex::new(self.len(), |place| self.get(place))
+        KeyIndex::new(self.iter(), |place| self.get(place))
     }
 }
 
@@ -179,17 +179,18 @@ pub(crate) enum KeyIndex {
 }
 
 impl KeyIndex {
-    /// For `len` sorted, distinct keys, of which `key` gives the one at a place.
-    pub fn new(len: usize, key: impl Fn(usize) -> u64) -> Self {
-        let (first, last) = if len == 0 { (0, 0) } else { (key(0), key(len - 1)) };
+    /// For some distinct keys in any order, of which `sorted` gives the one at a place.
+    pub fn new(keys: impl ExactSizeIterator<Item = u64>, sorted: impl Fn(usize) -> u64) -> Self {
+        let len = keys.len();
+        let (first, last) = if len == 0 { (0, 0) } else { (sorted(0), sorted(len - 1)) };
         if len == 0 || last - first == len as u64 - 1 {
             return Self::Range { first, len: len as u64 };
         }
         if !is_dense(first, last, len) {
-            return Self::Sparse((0..len).map(key).zip(0..).collect());
+            return Self::Sparse((0..len).map(sorted).zip(0..).collect());
         }
         let mut words = vec![(0u64, 0); ((last - first) / 64 + 1) as usize];
-        for offset in (0..len).map(|place| key(place) - first) {
+        for offset in keys.map(|key| key - first) {
             words[(offset / 64) as usize].0 |= 1 << (offset % 64);
         }
         words.iter_mut().fold(0, |count, (present, before)| {

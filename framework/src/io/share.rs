@@ -79,6 +79,20 @@ impl Chunk {
     /// The number of records to aim for.
     pub const RECORDS: usize = 1 << 18;
 
+    /// An empty chunk with room for records whose keys are narrow and whose weights are this wide.
+    pub fn with_capacity(records: usize, width: Width) -> Self {
+        let keys = || Keys::Narrow(Vec::with_capacity(records));
+        let weights = match width {
+            Width::Unit => Weights::Unit,
+            Width::Byte => Weights::Byte(Vec::with_capacity(records)),
+            Width::Word => Weights::Word(Vec::with_capacity(records)),
+            Width::Long => Weights::Long(Vec::with_capacity(records)),
+            Width::Real => Weights::Real(Vec::with_capacity(records)),
+        };
+        Self { sources: keys(), targets: keys(), weights }
+    }
+
+    #[inline]
     pub fn len(&self) -> usize {
         self.sources.len()
     }
@@ -101,6 +115,7 @@ impl Chunk {
     }
 
     /// The weight of a record, if the chunk has weights.
+    #[inline(always)]
     pub fn weight(&self, index: usize) -> Option<Weight> {
         (self.weights.width() > Width::Unit).then(|| self.weights.get(index))
     }
@@ -169,6 +184,7 @@ impl FromIterator<u64> for Keys {
 }
 
 impl Keys {
+    #[inline]
     pub fn len(&self) -> usize {
         match self {
             Self::Narrow(keys) => keys.len(),

@@ -9,7 +9,7 @@ use super::queue::Entry;
 use super::settle::Settle;
 use super::visit::{Visitor, Worker};
 use crate::field::DirtySet;
-use crate::field::cells::{Shared, exclusive};
+use crate::field::cells::{Access, Shared};
 use crate::{Adjacency, Edge, Field, Frontier, Graph, Host, Reducer, Value};
 
 /// Priority buckets over a field whose values only improve, such as distances.
@@ -117,13 +117,13 @@ impl<T: Value, K: Fn(T) -> u64 + Sync> Buckets<T, K> {
         // To run far ahead of the other ranks is to work from values that they will improve.
         let work_limit = if graph.shared.is_empty() { usize::MAX } else { self.pace.work_limit() };
         let settle = Settle { due, work_limit };
-        let cells = exclusive(field.offered_to());
+        let cells = Access::alone(field.offered_to());
         if !settle
             .run_alone(&mut self.workers, &|batch, worker| visitor.visit(batch, cells, worker))
         {
             let cells = Shared::new(field.offered_to());
             settle.run_together(&mut self.workers, &|batch, worker| {
-                visitor.visit(batch, cells, worker)
+                visitor.visit(batch, Access::shared(cells), worker)
             });
         }
         for proxy in self.workers.iter_mut().flat_map(|worker| worker.visited.drain(..)) {

@@ -11,7 +11,7 @@ use super::visit::Worker;
 
 /// A thread keeps its own new entries of the current bucket while they are fewer than this: the
 /// bucket fusion of Zhang et al., CGO 2020.
-const FUSION_LIMIT: usize = 1024;
+const FUSION_LIMIT: usize = 8192;
 
 /// Visits a batch of entries, and queues what they improve with the worker.
 pub(super) type Visit<'a, T> = dyn Fn(&[Entry<T>], &mut Worker<T>) + 'a;

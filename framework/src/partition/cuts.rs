@@ -45,6 +45,18 @@ impl Cut {
         }
     }
 
+    /// Whether every edge lives with its source's master.
+    #[inline]
+    pub fn follows_sources(&self) -> bool {
+        matches!(self, Self::Outgoing | Self::Dealt | Self::Regions | Self::File)
+    }
+
+    /// Whether an edge's owner may depend on the degrees of its ends.
+    pub fn looks_at_degrees(&self) -> bool {
+        matches!(self, Self::Hybrid | Self::Custom(_))
+    }
+
+    #[inline]
     pub fn policy(&self) -> &dyn Policy {
         match self {
             Self::Outgoing => &Outgoing("oec"),

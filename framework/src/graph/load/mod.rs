@@ -244,8 +244,7 @@ impl Numbered {
         let (cut, masters) = choose(self, &degrees)?;
         (self.directory.masters, self.directory.out_degrees) =
             (masters.into(), degrees.leaving.into());
-        (self.chunks, self.both_ways) =
-            (placement::move_edges(host, self, homes, cut.policy())?, false);
+        (self.chunks, self.both_ways) = (placement::move_edges(host, self, homes, &cut)?, false);
         self.ids = compact(&mut self.chunks, &placement::own_masters(host, &self.directory))?;
         Ok(cut)
     }

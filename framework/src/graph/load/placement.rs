@@ -3,10 +3,11 @@
 use super::Numbered;
 use super::homes::Homes;
 use super::records::Degrees;
-use crate::graph::directory::{Assignment, Directory};
+use crate::graph::directory::Directory;
 use crate::io::share::{Chunk, Keys};
-use crate::memory::{large_collect, prefetch, zeroed};
-use crate::{Endpoint, Error, Host, Layout, Policy, Result, VertexId, VertexInfo, parallel};
+use crate::memory::{large_collect, zeroed};
+use crate::partition::Cut;
+use crate::{Endpoint, Error, Host, Layout, Policy, Result, VertexInfo, parallel};
 
 /// Ranks exchange this many chunks a thread at a time, which bounds the memory in flight.
 const CHUNKS_IN_FLIGHT: usize = 2;
@@ -54,17 +55,22 @@ pub(super) fn move_edges(
     host: &Host,
     graph: &mut Numbered,
     homes: Homes,
-    policy: &dyn Policy,
+    cut: &Cut,
 ) -> Result<Vec<Chunk>> {
-    let masters = homes.fetch(host, &graph.directory.masters);
-    let out_degrees = homes.fetch(host, &graph.directory.out_degrees);
-    let assignments = masters.into_iter().zip(out_degrees);
-    let assignments = assignments.map(|(master, out_degree)| Assignment { master, out_degree });
-    let ends = large_collect(graph.ids.iter().zip(assignments));
+    let Numbered { directory, chunks, ids, layout, both_ways, .. } = graph;
+    let id_bits = u64::BITS - layout.vertices.leading_zeros();
+    if (layout.ranks as u64).leading_zeros() < id_bits {
+        return Err(Error::new("the vertices times the ranks must stay below 2^62"));
+    }
+    let masters = homes.fetch(host, &directory.masters);
+    let ends = large_collect(
+        ids.iter().zip(masters).map(|(id, master)| id | u64::from(master) << id_bits),
+    );
+    let out_degrees =
+        if cut.looks_at_degrees() { homes.fetch(host, &directory.out_degrees) } else { Vec::new() };
     drop(homes);
-    let (layout, both_ways) = (graph.layout, graph.both_ways);
-    let sort = |chunk| sort_by_owner(&chunk, &ends, policy, &layout, both_ways);
-    redistribute(host, std::mem::take(&mut graph.chunks), sort)
+    let router = Router { ends, id_bits, out_degrees, cut, layout, both_ways: *both_ways };
+    redistribute(host, std::mem::take(chunks), |chunk| router.sort_by_owner(&chunk))
 }
 
 /// Tells each rank the vertices whose masters it has.
@@ -95,33 +101,59 @@ pub(super) fn redistribute<C: Send>(
     Ok(owned)
 }
 
-fn sort_by_owner(
-    chunk: &Chunk,
-    ends: &[(VertexId, Assignment)],
-    policy: &dyn Policy,
-    layout: &Layout,
+struct Router<'a> {
+    /// For each place, its vertex's id with its master's rank above that. Looking these up is most
+    /// of the work, so they share a word.
+    ends: Vec<u64>,
+    id_bits: u32,
+    /// For each place, if the cut looks at them.
+    out_degrees: Vec<u32>,
+    cut: &'a Cut,
+    layout: &'a Layout,
     both_ways: bool,
-) -> Result<Vec<Chunk>> {
-    let mut pieces = vec![Chunk::default(); layout.ranks];
-    let endpoint = |&place: &u32| ends[place as usize].1.endpoint(ends[place as usize].0);
-    let (sources, targets) = (chunk.sources.places(), chunk.targets.places());
-    for (index, (source, target)) in sources.iter().zip(targets).enumerate() {
-        for soon in [sources, targets].into_iter().filter_map(|column| column.get(index + 16)) {
-            prefetch(ends, *soon as usize);
+}
+
+impl Router<'_> {
+    fn sort_by_owner(&self, chunk: &Chunk) -> Result<Vec<Chunk>> {
+        const AT_ONCE: usize = 1024;
+        let Self { id_bits, cut, layout, both_ways, .. } = *self;
+        let id_mask = (1 << id_bits) - 1;
+        let expected = (chunk.len() << u32::from(both_ways)) / layout.ranks;
+        let piece = |_| Chunk::with_capacity(expected + expected / 8, chunk.weights.width());
+        let mut pieces = Vec::from_iter((0..layout.ranks).map(piece));
+        let places = [chunk.sources.places(), chunk.targets.places()];
+        for records in parallel::ranges(chunk.len(), AT_ONCE) {
+            // In loops of their own, the cache misses of the look-ups overlap.
+            let look_up = |places: &[u32]| {
+                Vec::from_iter(places.iter().map(|&place| self.ends[place as usize]))
+            };
+            let ends = places.map(|places| look_up(&places[records.clone()]));
+            for (from, to) in [(0, 1), (1, 0)].into_iter().take(1 + usize::from(both_ways)) {
+                for (index, (&source, &target)) in
+                    records.clone().zip(ends[from].iter().zip(&ends[to]))
+                {
+                    let owner = match cut.follows_sources() {
+                        true => (source >> id_bits) as usize,
+                        false => self.owner(places[from][index], places[to][index])?,
+                    };
+                    pieces[owner].push(source & id_mask, target & id_mask, chunk.weight(index));
+                }
+            }
         }
-        let (source, target) = (endpoint(source), endpoint(target));
-        let mut assign = |source: &Endpoint, target: &Endpoint| {
-            let owner = checked_rank(policy.owner(source, target, layout), policy, layout)?;
-            pieces[owner].push_record(source.id, target.id, chunk.weights.get(index));
-            Ok::<_, Error>(())
-        };
-        assign(&source, &target)?;
-        if both_ways {
-            assign(&target, &source)?;
-        }
+        pieces.iter_mut().for_each(Chunk::shrink_to_fit);
+        Ok(pieces)
     }
-    pieces.iter_mut().for_each(Chunk::shrink_to_fit);
-    Ok(pieces)
+
+    #[inline]
+    fn owner(&self, source: u32, target: u32) -> Result<usize> {
+        let [source, target] = [source, target].map(|place| {
+            let (end, degree) = (self.ends[place as usize], self.out_degrees.get(place as usize));
+            let (id, master) = (end % (1 << self.id_bits), (end >> self.id_bits) as usize);
+            Endpoint { id, master, out_degree: degree.map_or(0, |&degree| degree.into()) }
+        });
+        let policy = self.cut.policy();
+        checked_rank(policy.owner(&source, &target, self.layout), policy, self.layout)
+    }
 }
 
 #[inline]

@@ -89,7 +89,7 @@ pub(super) fn read(reader: &Reader, rank: usize, width: Width) -> Result<Part> {
     if lengths != [proxies, proxies, proxies.div_ceil(64), outgoing.edge_count()] {
         return Err(arrays.damaged());
     }
-    let index = KeyIndex::new(proxies, |place| ids[by_id[place].index()]);
+    let index = KeyIndex::new(ids.iter().copied(), |place| ids[by_id[place].index()]);
     Ok(Part {
         outgoing,
         ids: ProxyIds::indexed(ids, by_id, index),
