@@ -1,8 +1,8 @@
-//! Distances and their tree from a single search, where one word can hold what orders the paths.
+//! Distances and their tree from a single search, where one word can hold both.
 //!
-//! A vertex takes the path with the least distance, then the fewest edges, then the lowest source.
-//! With those three as the digits of one number, the least number is that path. A last pass over
-//! the edges then finds each vertex's lowest parent.
+//! A vertex takes the path with the least distance, then the fewest edges, then the lowest source,
+//! then the lowest parent. With those four as the digits of one number, the least number is that
+//! path.
 
 use roundwise::{Edge, Field, Graph, Host, Length, Min, Read, Result, VertexId, Write};
 
@@ -10,73 +10,94 @@ use super::{Branch, Options, search};
 
 /// Every rank holds all sources, so they must be few.
 const MOST_SOURCES: usize = 1 << 16;
+/// With fewer bits for the number of edges, the search would too often be in vain.
+const FEWEST_HOP_BITS: u32 = 6;
 const UNREACHED: u64 = u64::MAX;
 
+/// Where the digits of a label start. The lowest is the parent.
 pub(super) struct Packing {
-    /// In ascending order. A label's lowest digit is a place among them.
+    /// In ascending order. A label has the place of its source among them.
     sources: Vec<VertexId>,
-    /// Where the edge count and the distance start in a label.
+    source_shift: u32,
     hops_shift: u32,
     distance_shift: u32,
 }
 
+fn bits(largest: u64) -> u32 {
+    u64::BITS - largest.leading_zeros()
+}
+
 impl Packing {
-    /// `None` unless every label is sure to fit, and its distance to fit in `L`.
+    /// `None` if the labels are unlikely to fit, or the distances may not fit in `L`.
     pub fn new<L: Length>(host: &Host, graph: &Graph, sources: &[VertexId]) -> Option<Self> {
-        let summary = graph.summary();
+        let weights = graph.summary().weights;
         let own = Vec::from_iter(sources.iter().copied().filter(|&id| graph.master(id).is_some()));
-        if L::IS_REAL || !summary.weights.fits::<L>() || host.sum(own.len()) > MOST_SOURCES {
+        if L::IS_REAL || !weights.fits::<L>() || host.sum(own.len()) > MOST_SOURCES {
             return None;
         }
         let mut sources = host.all_gather(own).concat();
         sources.sort_unstable();
-        let bits = |largest: u64| u64::BITS - largest.leading_zeros();
-        let hops_shift = bits(sources.len().saturating_sub(1) as u64);
-        let distance_shift = hops_shift + bits(summary.vertices);
-        // An offer may go one edge beyond the longest path.
-        let farthest = 1.001 * summary.weights.longest_path + summary.weights.heaviest.as_f64();
-        let fits = distance_shift + bits(farthest as u64 + 1) <= u64::BITS;
-        fits.then_some(Self { sources, hops_shift, distance_shift })
+        let source_shift = bits(graph.id_bound());
+        let hops_shift = source_shift + bits(sources.len().saturating_sub(1) as u64);
+        // A distance is about the number of edges times a typical weight.
+        let hop_bits = (u64::BITS - hops_shift).saturating_sub(bits(weights.typical as u64)) / 2;
+        let distance_shift = hops_shift + hop_bits;
+        let takes_any_edge = distance_shift + bits(u64::from_weight(weights.heaviest)) < u64::BITS;
+        (hop_bits >= FEWEST_HOP_BITS && takes_any_edge).then_some(Self {
+            sources,
+            source_shift,
+            hops_shift,
+            distance_shift,
+        })
     }
 
-    /// The same as [`sssp`](super::sssp) and [`tree`](super::tree) give.
+    /// The same as [`sssp`](super::sssp) and [`tree`](super::tree) give, or `None` if a path turns
+    /// out too long for its label.
     pub fn solve<L: Length>(
         &self,
         host: &Host,
         graph: &Graph,
         options: &Options,
-    ) -> Result<(Field<L, Min>, Field<Branch, Min>)> {
-        let Self { ref sources, hops_shift, distance_shift } = *self;
+    ) -> Result<Option<Tree<L>>> {
+        let Self { ref sources, source_shift, hops_shift, distance_shift } = *self;
+        let digit = |label: u64, shift: u32, next_shift: u32| (label % (1 << next_shift)) >> shift;
         let extend = move |edge: Edge, label: u64| {
-            label + (edge.length::<u64>() << distance_shift | 1 << hops_shift)
+            let from_here = label >> source_shift << source_shift | graph.id(edge.from);
+            from_here.saturating_add(edge.length::<u64>() << distance_shift | 1 << hops_shift)
         };
         let bucket_of = options.bucket_of::<u64>(graph)?;
-        let starts = sources.iter().copied().zip(0..);
+        let starts = sources.iter().copied().zip((0..).map(|place| place << source_shift));
         let mut label =
             search(host, graph, starts, |label| bucket_of(label >> distance_shift), extend);
         host.sync(graph, &mut label, Write::Master, Read::Any);
 
-        let labels = label.values();
-        let mut parent = Field::<VertexId, Min>::new(graph, Branch::UNREACHED.parent);
-        let reached = graph.proxies().filter(|proxy| labels[proxy.index()] != UNREACHED);
-        graph.outgoing().push(&reached, &mut parent, |edge, _| {
-            let is_last_edge = extend(edge, labels[edge.from.index()]) == labels[edge.to.index()];
-            is_last_edge.then(|| graph.id(edge.from))
-        });
-        host.sync(graph, &mut parent, Write::Dst, Read::Any);
-
-        let distance = Field::from_fn(graph, |proxy| match label.get(proxy) {
+        // The labels are right if no edge can carry any of them out of its digits.
+        let most_hops = digit(UNREACHED, hops_shift, distance_shift);
+        let farthest =
+            (UNREACHED >> distance_shift) - u64::from_weight(graph.summary().weights.heaviest);
+        let is_at_limit = |&label: &u64| {
+            let is_long = digit(label, hops_shift, distance_shift) == most_hops;
+            (label != UNREACHED) & (is_long | (label >> distance_shift >= farthest))
+        };
+        if host.any(label.values().iter().any(is_at_limit)) {
+            return Ok(None);
+        }
+        let distance = Field::from_fn(graph, |proxy| match label.peek(proxy) {
             UNREACHED => L::INFINITE,
             label => L::from_weight((label >> distance_shift).into()),
         });
-        let tree = Field::from_fn(graph, |proxy| match label.get(proxy) {
+        let tree = Field::from_fn(graph, |proxy| match label.peek(proxy) {
             UNREACHED => Branch::UNREACHED,
-            label => Branch {
-                hops: (label % (1 << distance_shift)) >> hops_shift,
-                source: sources[(label % (1 << hops_shift)) as usize],
-                parent: parent.get(proxy),
+            label => match (
+                digit(label, hops_shift, distance_shift),
+                sources[digit(label, source_shift, hops_shift) as usize],
+            ) {
+                (0, source) => Branch::root(source),
+                (hops, source) => Branch { hops, source, parent: digit(label, 0, source_shift) },
             },
         });
-        Ok((distance, tree))
+        Ok(Some((distance, tree)))
     }
 }
+
+type Tree<L> = (Field<L, Min>, Field<Branch, Min>);

@@ -54,8 +54,9 @@ impl<L: Length> Solution<L> {
         options: &Options,
     ) -> Result<Box<dyn AnySolution>> {
         let packing = options.tree.then(|| Packing::new::<L>(host, graph, sources)).flatten();
-        let (distance, tree) = if let Some(packing) = packing {
-            packing.solve(host, graph, options).map(|(distance, tree)| (distance, Some(tree)))?
+        let packed = packing.map_or(Ok(None), |packing| packing.solve(host, graph, options))?;
+        let (distance, tree) = if let Some((distance, tree)) = packed {
+            (distance, Some(tree))
         } else {
             let mut distance = sssp::<L>(host, graph, sources, options)?;
             let tree = options.tree.then(|| tree(host, graph, sources, &mut distance));

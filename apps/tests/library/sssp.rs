@@ -1,8 +1,11 @@
+use std::collections::BTreeSet;
+
 use proptest::prelude::*;
 use rand::{Rng, SeedableRng};
 use roundwise::{Field, Length, Name, Partition, Weight};
-use roundwise_apps::sssp::{Options, Paths, sssp, tree, verify};
+use roundwise_apps::sssp::{Options, Paths, ShortestPaths, sssp, tree, verify};
 
+use crate::lists::scaled;
 use crate::support::{Sample, Setup, every_setup, in_order, samples, seeded, setups};
 
 const ALONE: Setup = Setup { ranks: 1, threads: 1, partition: Partition::Auto };
@@ -83,6 +86,63 @@ proptest! {
             prop_assert!(path.as_ref().is_none_or(|path| path[0] < 2 && path.last() == Some(&vertex)));
         }
         prop_assert_eq!(found, paths(&sample, &ALONE, &[0, 1]));
+    }
+}
+
+/// Each vertex's distance, source and parent, by a Dijkstra search that orders ties by the rule.
+fn tree_by_the_rule(sample: &Sample, sources: &[u64]) -> Vec<Option<(u64, u64, Option<u64>)>> {
+    let (lists, mut found) = (sample.lists(), vec![None; sample.vertices as usize]);
+    let mut queue = BTreeSet::from_iter(sources.iter().map(|&source| (0, 0, source, None, source)));
+    while let Some((distance, hops, source, parent, vertex)) = queue.pop_first() {
+        if found[vertex as usize].is_none() {
+            found[vertex as usize] = Some((distance, source, parent));
+            let edges = lists[vertex as usize].iter();
+            queue.extend(
+                edges.map(|(&to, w)| (distance + w, hops + 1, source, Some(vertex), to as u64)),
+            );
+        }
+    }
+    found
+}
+
+fn assert_tree_follows_the_rule(sample: &Sample, setup: &Setup, sources: &[u64]) {
+    let mut options = Options::default();
+    options.tree = true;
+    let found = sample.run(setup, |host, graph| {
+        let paths = ShortestPaths::solve(host, &graph, sources, &options)?;
+        Ok(in_order(host, &graph, |master| {
+            let (distance, branch) = (paths.distance(master)?, paths.tree()?.get(master));
+            Some((u64::from_weight(distance), branch.source()?, branch.parent()))
+        }))
+    });
+    assert!(found == tree_by_the_rule(sample, sources));
+}
+
+proptest! {
+    #![proptest_config(seeded(60))]
+
+    /// The larger factors leave a packed label little room, or none.
+    #[test]
+    fn ties_between_parents_follow_the_rule(
+        sample in samples(3..=40, 0..=3),
+        setup in setups(),
+        factor in prop::sample::select(vec![1, 1, 1 << 40, 1 << 43, 1 << 55]),
+    ) {
+        assert_tree_follows_the_rule(&scaled(sample, factor), &setup, &[2, 0, 1, 0]);
+    }
+}
+
+#[test]
+fn a_path_that_outgrows_its_packed_label_is_found_the_long_way() {
+    // The first is too many edges for its label, and the second too far.
+    let many: fn(u64) -> u64 = |at| if at % 100 == 0 { 1 << 40 } else { 0 };
+    for weight in [many, |at| if at % 3 == 0 { 1 << 22 } else { 1 }] {
+        let edges = (0..999).map(|at| (at, at + 1, weight(at))).collect();
+        assert_tree_follows_the_rule(
+            &Sample { vertices: 1000, directed: true, edges },
+            &ALONE,
+            &[0],
+        );
     }
 }
 

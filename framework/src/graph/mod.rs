@@ -180,6 +180,11 @@ impl Graph {
         self.ids.id(proxy)
     }
 
+    /// A bound on the [`id`](Self::id) of any vertex, on any rank.
+    pub fn id_bound(&self) -> VertexId {
+        self.directory.id_bound()
+    }
+
     /// This rank's proxy of a vertex, if it has one.
     #[inline]
     pub fn proxy(&self, id: VertexId) -> Option<Proxy> {

@@ -42,7 +42,7 @@ pub(super) fn merge<K: Ord + Message>(
         Some(Stream {
             keys: piece.keys.map(key).collect(),
             rows: piece.rows.bytes,
-            ends: piece.ends,
+            ends: piece.ends?,
             written: 0,
         })
     };

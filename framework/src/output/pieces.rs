@@ -14,15 +14,24 @@ const BYTES_IN_FLIGHT: usize = 4 << 20;
 const PIECE_BYTES: Range<usize> = 1 << 14..1 << 18;
 const PIECES_A_THREAD: usize = 3;
 
-/// Adds the rows of the key with this index.
-pub(super) type Fill<'a> = dyn Fn(usize, &mut Row) + Sync + 'a;
+/// Adds the rows of these keys, and ends each key's.
+pub(super) type Fill<'a> = dyn Fn(Range<usize>, &mut Piece) + Sync + 'a;
 
-/// The rows of consecutive keys.
+/// The rows of consecutive keys. Threads fill neighbouring pieces, so each has its own cache lines.
+#[repr(align(128))]
 pub(super) struct Piece {
     pub keys: Range<usize>,
     pub rows: Row,
     /// Where each key's rows end, if they are to be merged with those of other ranks.
-    pub ends: Vec<usize>,
+    pub ends: Option<Vec<usize>>,
+}
+
+impl Piece {
+    #[inline]
+    pub fn end_key(&mut self) {
+        self.rows.assert_complete();
+        self.ends.iter_mut().for_each(|ends| ends.push(self.rows.bytes.len()));
+    }
 }
 
 pub(super) struct Pieces<'a> {
@@ -56,26 +65,16 @@ impl<'a> Pieces<'a> {
         pieces.resize_with(count, || Piece {
             keys: 0..0,
             rows: Row::new(self.dialect, self.columns),
-            ends: Vec::new(),
+            ends: None,
         });
         for piece in pieces.iter_mut() {
             piece.keys = self.left.start..self.left.end.min(self.left.start + self.keys_a_piece);
             self.left.start = piece.keys.end;
         }
         parallel::for_each(pieces.iter_mut(), |piece| {
-            // On its own stack, a thread shares no cache line with the pieces beside this one.
-            let mut rows = mem::replace(&mut piece.rows, Row::new(self.dialect, self.columns));
-            let mut ends = mem::take(&mut piece.ends);
-            rows.bytes.clear();
-            ends.clear();
-            for index in piece.keys.clone() {
-                (self.fill)(index, &mut rows);
-                rows.assert_complete();
-                if self.ranks > 1 {
-                    ends.push(rows.bytes.len());
-                }
-            }
-            (piece.rows, piece.ends) = (rows, ends);
+            piece.rows.bytes.clear();
+            piece.ends = (self.ranks > 1).then(|| Vec::with_capacity(piece.keys.len()));
+            (self.fill)(piece.keys.clone(), piece);
         });
         let keys = self.left.start - first;
         let bytes = pieces.iter().map(|piece| piece.rows.bytes.len()).sum::<usize>() + keys;

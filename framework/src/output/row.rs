@@ -31,7 +31,7 @@ impl Row {
     }
 
     /// Adds a cell. After the last column's cell, the next row begins.
-    #[inline]
+    #[inline(always)]
     pub fn cell(&mut self, value: impl Cell) -> &mut Self {
         value.write(self);
         self.cells += 1;

@@ -62,15 +62,40 @@ impl Table {
         masters: &Frontier,
         fill: impl Fn(Proxy, &Name, &mut Row) + Sync,
     ) -> Result<()> {
+        self.write_gathered(host, graph, masters, |master| master, fill)
+    }
+
+    /// As [`write_vertices`](Self::write_vertices), but `fill` gets what `gather` returns for a
+    /// master. Vertex order jumps about in a field, and gathering for many rows at once lets those
+    /// cache misses overlap.
+    #[track_caller]
+    pub fn write_gathered<T>(
+        &mut self,
+        host: &Host,
+        graph: &Graph,
+        masters: &Frontier,
+        gather: impl Fn(Proxy) -> T + Sync,
+        fill: impl Fn(T, &Name, &mut Row) + Sync,
+    ) -> Result<()> {
+        const ROWS_AT_ONCE: usize = 256;
         let Some((ids, proxies)) = graph.in_id_order(masters) else {
             let (names, proxies) = graph.in_vertex_order(host, masters);
-            return self
-                .write_sorted(host, &names, |index, row| fill(proxies[index], &names[index], row));
+            let fill: &(dyn Fn(usize, &mut Row) + Sync) =
+                &|index, row| fill(gather(proxies[index]), &names[index], row);
+            return self.write_sorted(host, &names, fill);
         };
         let (names, proxies) = (graph.name_table(host, ids.iter()), &proxies[..]);
-        let fill =
-            |index: usize, row: &mut Row| fill(proxies[index], &names.get(ids.get(index)), row);
-        self.write_keyed(host, ids.len(), &|index| ids.get(index), &fill)
+        self.write_keyed(host, ids.len(), &|index| ids.get(index), &|keys, piece| {
+            let mut gathered = Vec::new();
+            for first in keys.clone().step_by(ROWS_AT_ONCE) {
+                let batch = first..keys.end.min(first + ROWS_AT_ONCE);
+                gathered.extend(proxies[batch.clone()].iter().map(|&master| gather(master)));
+                for (index, values) in batch.zip(gathered.drain(..)) {
+                    fill(values, &names.get(ids.get(index)), &mut piece.rows);
+                    piece.end_key();
+                }
+            }
+        })
     }
 
     /// Writes the rows of all ranks in the order of their keys, and flushes them.
@@ -84,7 +109,12 @@ impl Table {
         keys: &[K],
         fill: impl Fn(usize, &mut Row) + Sync,
     ) -> Result<()> {
-        self.write_keyed(host, keys.len(), &|index| keys[index].clone(), &fill)
+        self.write_keyed(host, keys.len(), &|index| keys[index].clone(), &|keys, piece| {
+            for index in keys {
+                fill(index, &mut piece.rows);
+                piece.end_key();
+            }
+        })
     }
 
     #[track_caller]

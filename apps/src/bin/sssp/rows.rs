@@ -1,7 +1,7 @@
 //! The columns of the results, and their rows.
 
 use roundwise::{Frontier, Graph, Host, Name, Proxy, Result, Row, Table, Weight};
-use roundwise_apps::sssp::{Paths, ShortestPaths};
+use roundwise_apps::sssp::{Branch, Paths, ShortestPaths};
 
 #[derive(Clone, Copy)]
 pub struct Columns {
@@ -9,6 +9,9 @@ pub struct Columns {
     pub parents: bool,
     pub paths: bool,
 }
+
+/// A vertex's master, distance and branch. One that was dropped has none of them.
+type Content = (Option<Proxy>, Option<Weight>, Option<Branch>);
 
 /// Some rows of one group.
 pub struct Rows<'a> {
@@ -45,17 +48,17 @@ impl Columns {
         });
         let paths =
             tree.filter(|_| self.paths).map(|tree| Paths::collect(host, graph, tree, rows.masters));
-        let fill = |master: Option<Proxy>, name: &Name, row: &mut Row| {
+        let gather =
+            |master| (Some(master), rows.paths.distance(master), tree.map(|tree| tree.get(master)));
+        let fill = |(master, distance, branch): Content, name: &Name, row: &mut Row| {
             if let Some(batch) = rows.batch {
                 row.cell(batch);
             }
             if self.group {
                 row.cell(rows.group);
             }
-            let distance = master.and_then(|master| rows.paths.distance(master));
             row.cell(name).cell(distance.unwrap_or(Weight::Real(f64::INFINITY)));
             if let Some(relatives) = &relatives {
-                let branch = tree.zip(master).map(|(tree, master)| tree.get(master));
                 for relative in
                     branch.map_or([None; 2], |branch| [branch.parent(), branch.source()])
                 {
@@ -67,9 +70,7 @@ impl Columns {
             }
         };
         if !host.any(!rows.dropped.is_empty()) {
-            return table.write_vertices(host, graph, rows.masters, |master, name, row| {
-                fill(Some(master), name, row)
-            });
+            return table.write_gathered(host, graph, rows.masters, gather, fill);
         }
         let (names, masters) = graph.in_vertex_order(host, rows.masters);
         let dropped = rows.dropped.iter().map(|name| (graph.spell(name.clone()), None));
@@ -77,6 +78,8 @@ impl Columns {
             Vec::from_iter(names.into_iter().zip(masters.into_iter().map(Some)).chain(dropped));
         all.sort();
         let (names, masters): (Vec<_>, Vec<_>) = all.into_iter().unzip();
-        table.write_sorted(host, &names, |index, row| fill(masters[index], &names[index], row))
+        table.write_sorted(host, &names, |index, row| {
+            fill(masters[index].map(gather).unwrap_or_default(), &names[index], row)
+        })
     }
 }

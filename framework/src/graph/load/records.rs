@@ -39,7 +39,14 @@ pub(in crate::graph) fn compact_columns(columns: Vec<&mut Keys>, extra: &[Keys])
         // The instruction that counts bits comes with the wider vectors.
         _ => vectorized(
             #[inline(always)]
-            || rekey(column, count, |key| index.get(key).unwrap_or_default() as u64),
+            || {
+                rekey(
+                    column,
+                    count,
+                    #[inline(always)]
+                    |key| index.get(key).unwrap_or_default() as u64,
+                )
+            },
         ),
     });
     Ok(keys)
