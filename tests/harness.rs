@@ -3,7 +3,7 @@
 use std::fs;
 use std::io::{BufRead, BufReader};
 
-use crate::support::{Run, Scratch, app, both_transports, input};
+use crate::support::{Run, Scratch, app, both_transports, executable, input};
 
 /// A path of unit edges on the vertices `0..=hops`.
 pub fn chain(hops: usize) -> String {
@@ -178,4 +178,12 @@ fn every_app_prints_completions_without_its_required_options() {
         assert!(script.contains(name) && script.contains("--partition-file"), "{name}");
     }
     app("sssp").args("--completions bash --source 1").fails(2, "--completions");
+}
+
+#[test]
+fn memory_checks_see_a_limit_on_the_address_space() {
+    let scratch = Scratch::new();
+    let run = Run::new("sh").arg("-c").arg(r#"ulimit -v 1000000; exec "$@""#).arg("sh");
+    let run = run.arg(executable("sssp")).arg(scratch.file("g.gr", "p sp 50000000 0\n"));
+    run.args("--source 1 --threads 1").fails(1, "need at least 1.5 GiB of memory");
 }

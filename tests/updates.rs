@@ -201,3 +201,43 @@ fn apsp_ends_in_the_state_of_the_changed_file() {
         .fails(1, "line 3: the weight is zero");
     assert_eq!(failed.rows().len(), 3);
 }
+
+#[test]
+fn a_batch_that_overflows_ends_the_stream_as_a_bad_line_does() {
+    let scratch = Scratch::new();
+    let graph = scratch.file("graph", "1 2 5\n2 3 5\n3 4 5\n1 5 2\n");
+    let good = "set 1 2 6\nadd 5 8 1\nadd 8 7 1\nadd 1 6 1\ncommit\ndrop 6\ncommit\n";
+    let huge = u64::MAX - 9;
+    let bad =
+        format!("drop 8\ndrop 7\ndrop 5\nadd 1 x 1\nvertex 7\nset 3 4 {huge}\ncommit\nadd 1 4 1\n");
+    let with_sources = [good, "source 8 b\ncommit\n"].concat();
+    for (name, options, good, first_bad) in [
+        ("sssp", "--source 1 --paths", with_sources.as_str(), "source 2 c\nunsource 8\n"),
+        ("sssp", "--source 1 --changes", good, ""),
+        ("apsp", "--counts", good, ""),
+        ("apsp", "--summary --recompute", good, ""),
+    ] {
+        let run = |updates: &str| {
+            let run = app(name).arg(&graph).args(options).args("--verify");
+            run.option("--updates", scratch.file("updates", updates))
+        };
+        let expected = run(good).succeeds().stdout;
+        let line =
+            format!("line {}: after this batch, a distance is too large", good.lines().count() + 1);
+        for ranks in ["1", "3"] {
+            let failing = run(&[good, first_bad, &bad].concat()).option("--ranks", ranks);
+            failing.option("--output", scratch.path("out")).fails(1, &line);
+            assert_eq!(scratch.read("out"), expected, "{name} {options} on {ranks}");
+        }
+    }
+}
+
+#[test]
+fn idle_groups_take_little_memory() {
+    let scratch = Scratch::new();
+    let run = app("sssp").arg(input("town.wel")).args("--groups 3000 --parents --threads 2");
+    let run = run.args("--updates -").stdin("set 1 2 1\n");
+    run.option("--stats", scratch.path("stats.json")).succeeds();
+    let peak = scratch.json("stats.json")["peak_rss_bytes"].as_u64().unwrap();
+    assert!(peak < 60 << 20, "{peak}");
+}

@@ -203,7 +203,9 @@ impl<L: Length> AllPairs<L> {
         if sources.is_empty() {
             return Ok(());
         }
-        let are_many = sources.len() >= SOURCES_FOR_REPLICAS * host.ranks();
+        // One team keeps all ranks in step if a distance turns out too large.
+        let are_many = sources.len() >= SOURCES_FOR_REPLICAS * host.ranks()
+            && graph.summary().weights.fits::<L>();
         let teams = || {
             self.options.strategy.teams(host, graph).min(Replicas::most_that_fit(host, graph, 0))
         };

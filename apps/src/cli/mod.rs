@@ -3,8 +3,10 @@
 //! It is public only because each executable is a crate of its own. It is outside the stable API,
 //! and may change in any release.
 
+mod batches;
 mod many_sources;
 mod sources;
 
+pub use batches::{Next, apply_next, may_overflow};
 pub use many_sources::{EndFiles, cutoff, replicate, report_effort};
 pub use sources::{Source, SourcesFile};

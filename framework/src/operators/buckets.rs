@@ -142,7 +142,8 @@ impl<T: Value, K: Fn(T) -> u64 + Sync> Buckets<T, K> {
     /// Unless the buckets were made [`with_history`](Self::with_history).
     pub fn take_history(&mut self) -> Frontier {
         let history = self.history.as_mut().expect("these buckets keep no history");
-        for worker in &mut self.workers {
+        // An app may keep thousands of idle buckets, so they hold no queues.
+        for mut worker in self.workers.drain(..) {
             worker.queue.drain(|entry| history.insert(entry.proxy()));
         }
         self.pace = Pace::default();

@@ -1,9 +1,11 @@
 //! `--updates`: keeps the matrix, and mends it after each batch.
 
+use hashbrown::HashSet;
 use roundwise::{
     Applied, Change, Graph, Job, Length, LengthType, Result, Table, UpdateOptions, Updates,
 };
 use roundwise_apps::apsp::{self, AllPairs, Verifier};
+use roundwise_apps::cli::{self, Next};
 
 use crate::form::Form;
 use crate::stream::Stream;
@@ -51,16 +53,18 @@ pub struct Following<'a, 'j> {
     pub updates: Updates,
     pub options: &'a UpdateOptions,
     pub form: Form,
+    /// Its sources are those that no batch has dropped.
+    pub request: apsp::Options,
 }
 
 impl Following<'_, '_> {
-    pub fn run(mut self, request: &apsp::Options) -> Result<()> {
+    pub fn run(mut self) -> Result<()> {
         let (job, form) = (self.job, self.form);
         self.updates = self.updates.refusing(|change| {
             let is_for_sssp = matches!(change, Change::Source(..) | Change::Unsource(..));
             is_for_sssp.then(|| "only sssp takes `source` and `unsource`".into())
         });
-        let matrix = job.compute(|| Matrix::solve(job, &self.graph, request))?;
+        let matrix = job.compute(|| Matrix::solve(job, &self.graph, &self.request))?;
         if self.options.changes {
             let header = [vec!["batch"], form.header()].concat();
             return job.write_table(&header, |table| self.stream_changes(matrix, table));
@@ -89,16 +93,29 @@ impl Following<'_, '_> {
     fn advance(&mut self, matrix: Matrix) -> Result<(Matrix, Option<Applied>)> {
         let (host, recompute) = (self.job.host(), self.options.recompute);
         let mut held = Some(matrix);
-        let applied =
-            self.job.apply_next(&mut self.updates, &mut self.graph, |graph, _, applied| {
+        let next =
+            cli::apply_next(self.job, &mut self.updates, &mut self.graph, |graph, _, applied| {
                 held = held.take().map(|matrix| matrix.widened_for(graph));
                 held.iter_mut().try_for_each(|matrix| match recompute {
-                    true => with_pairs!(matrix, |pairs| pairs.recompute(host, graph, &applied)),
-                    false => with_pairs!(matrix, |pairs| pairs.update(host, graph, &applied)),
-                })?;
-                Ok(applied)
+                    true => with_pairs!(matrix, |pairs| pairs.recompute(host, graph, applied)),
+                    false => with_pairs!(matrix, |pairs| pairs.update(host, graph, applied)),
+                })
             })?;
-        Ok((held.expect("widening puts the matrix back"), applied))
+        let (matrix, chosen) =
+            (held.expect("widening puts the matrix back"), &mut self.request.sources);
+        match next {
+            Next::Mended((), applied) => {
+                let dropped: HashSet<_> = applied.dropped_vertices().map(|(id, _)| id).collect();
+                chosen.iter_mut().for_each(|chosen| chosen.retain(|id| !dropped.contains(id)));
+                Ok((matrix, Some(applied)))
+            }
+            Next::Ended => Ok((matrix, None)),
+            // Chosen sources are vertices of the file, which never change their ids.
+            Next::Undone(_) => {
+                drop(matrix);
+                Ok((Matrix::solve(self.job, &self.graph, &self.request)?, None))
+            }
+        }
     }
 
     fn verify<L: Length>(&self, pairs: &AllPairs<L>) -> Result<()> {

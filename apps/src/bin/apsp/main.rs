@@ -92,7 +92,7 @@ fn main() -> ExitCode {
         (request.cutoff, request.strategy) = (options.cutoff, options.strategy);
         if let Some(updates) = updates {
             let options = &options.following;
-            return follow::Following { job, graph, updates, options, form }.run(&request);
+            return follow::Following { job, graph, updates, options, form, request }.run();
         }
         match graph.summary().weights.length_type() {
             LengthType::F64 => stream::<f64>(job, &graph, &request, form),

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use roundwise::{
     Applied, Batch, Event, EventKind, Frontier, Graph, Host, Job, Name, Result, Updates,
 };
+use roundwise_apps::cli::{self, Next};
 use roundwise_apps::sssp::{self, ShortestPaths};
 
 use crate::groups::{DEFAULT_GROUP, Groups};
@@ -70,20 +71,37 @@ impl Answers {
         updates: &mut Updates,
         graph: &mut Graph,
     ) -> Result<Option<News>> {
-        job.apply_next(updates, graph, |graph, batch, applied| {
-            let host = job.host();
+        let (host, were_named, mut earlier) = (job.host(), self.are_named, Vec::new());
+        let next = cli::apply_next(job, updates, graph, |graph, batch, applied| {
+            if cli::may_overflow(graph) {
+                earlier.extend(
+                    self.by_group.iter().map(|(name, paths)| (name.clone(), paths.sources())),
+                );
+            }
             let known: Vec<Name> = self.by_group.keys().cloned().collect();
-            self.change_sources(job, graph, batch, &applied)?;
+            self.change_sources(job, graph, batch, applied)?;
             let mut mended = BTreeMap::new();
             for (group, paths) in &mut self.by_group {
                 if self.recomputes || known.binary_search(group).is_err() {
-                    paths.recompute(host, graph, &applied)?;
+                    paths.recompute(host, graph, applied)?;
                 } else {
-                    mended.insert(group.clone(), paths.update(host, graph, &applied)?);
+                    mended.insert(group.clone(), paths.update(host, graph, applied)?);
                 }
             }
-            Ok(News { applied, mended })
-        })
+            Ok(mended)
+        })?;
+        let new_ids = match next {
+            Next::Mended(mended, applied) => return Ok(Some(News { applied, mended })),
+            Next::Ended => return Ok(None),
+            Next::Undone(new_ids) => new_ids,
+        };
+        (self.by_group, self.are_named) = (BTreeMap::new(), were_named);
+        for (group, sources) in earlier {
+            let mut sources = host.all_gather(sources).concat();
+            sources.iter_mut().for_each(|id| *id = *new_ids.get(id).unwrap_or(id));
+            self.by_group.insert(group, ShortestPaths::solve(host, graph, &sources, &self.search)?);
+        }
+        Ok(None)
     }
 
     fn change_sources(

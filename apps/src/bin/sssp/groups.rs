@@ -9,6 +9,9 @@ use roundwise_apps::sssp::{Branch, Options};
 /// The group of a source that names none.
 pub const DEFAULT_GROUP: Name = Name::Number(0);
 
+/// The memory that a group takes on a graph of any size, about.
+const GROUP_BYTES: usize = 4096;
+
 pub struct Groups {
     listed: BTreeMap<Name, Vec<VertexId>>,
     /// The number of groups that all vertices are dealt to, under `--groups`.
@@ -64,8 +67,8 @@ impl Groups {
     /// Refuses groups whose answers cannot all be held.
     pub fn check_memory(&self, host: &Host, graph: &Graph, search: &Options) -> Result<()> {
         let distance = if graph.summary().weights.fits::<u32>() { 4 } else { 8 };
-        let each =
-            graph.proxy_count() * (distance + if search.tree { size_of::<Branch>() } else { 0 });
+        let each = GROUP_BYTES
+            + graph.proxy_count() * (distance + if search.tree { size_of::<Branch>() } else { 0 });
         let (needed, available) = (each as u64 * self.listed.len() as u64, host.available_memory());
         if needed <= available {
             return Ok(());
