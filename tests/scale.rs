@@ -1,6 +1,6 @@
 //! `roundwise scale`, with `sssp` and with a user's own program.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
 use std::time::{Duration, Instant};
@@ -92,6 +92,7 @@ fn an_experiment_writes_its_data_plots_and_report() {
     let report = scratch.read("out/report.html");
     assert_eq!((report.matches("<svg").count(), report.matches("<figcaption").count()), (5, 5));
     assert!(report.contains("A model, not a measurement") && report.contains("% at 2 ranks"));
+    assert_eq!(report.matches("The graph has 144 vertices and 264 edges.").count(), 5);
     assert!(!report.contains("src=") && !report.contains("href="), "the page must stand alone");
     assert_eq!(fs::read_dir(scratch.path("out/plots")).unwrap().count(), 5);
     assert_eq!(scratch.read("out/commands.txt").lines().count(), 2 + 8);
@@ -127,6 +128,48 @@ fn no_speed_up_is_drawn_from_more_ranks_than_cores() {
     assert!(report.contains("2, at 1.33 times its speed"));
     assert!(report.contains("from 0.667× (ranks 1) to 1.33× (ranks 2)"));
     assert!(report.contains("<th>2</th>") && !report.contains("<th>6</th>"));
+}
+
+/// The colours of the lines in a plot, without the greys of its frame.
+fn line_colours(scratch: &Scratch, plot: &str) -> BTreeSet<String> {
+    let svg = scratch.read(&format!("out/plots/{plot}.svg"));
+    let lines = svg.lines().filter(|line| line.contains(r#"stroke-width="5""#));
+    lines.filter_map(|line| Some(line.split_once("stroke=\"#")?.1[..6].to_owned())).collect()
+}
+
+#[test]
+fn a_series_keeps_its_colour_and_shares_a_line_with_its_equal() {
+    let scratch = Scratch::new();
+    let study = |name: &str, variants: &str| {
+        format!("name = '{name}'\nranks = [1, 2]\nfigures = ['time']\nvariants = [{variants}]\n")
+    };
+    let studies = study("both", "{ name = 'a' }, { name = 'b' }")
+        + "[[study]]\napps = ['./own']\ngraphs = ['g']\n"
+        + &study("one", "{ name = 'b' }");
+    scale(&scratch, &own(&scratch, "cores = 2", &studies)).succeeds();
+    let [both, one] = ["both-compute-time-own-on-g", "one-compute-time-own-on-g"];
+    let (blue, red) = ("0072B2".to_owned(), "D55E00".to_owned());
+    assert_eq!(line_colours(&scratch, both), [blue.clone(), red.clone()].into());
+    assert_eq!(line_colours(&scratch, one), [red.clone()].into());
+    let svg = scratch.read(&format!("out/plots/{both}.svg"));
+    let stretches =
+        |colour| svg.matches(&format!(r##"stroke="#{colour}" stroke-width="5""##)).count();
+    assert!(stretches(blue) > 5 && stretches(red) > 5);
+}
+
+#[test]
+fn a_run_on_a_busy_machine_is_flagged() {
+    let scratch = Scratch::new();
+    let experiment = own(&scratch, "", "figures = ['time']");
+    scale(&scratch, &experiment).succeeds();
+    let record = format!("out/runs/{}.json", column(&scratch, "run")[0]);
+    for was_busy in [false, true] {
+        let mut changed = scratch.json(&record);
+        changed["was_busy"] = was_busy.into();
+        scratch.file(&record, changed.to_string());
+        scale(&scratch, &experiment).arg("--report-only").succeeds();
+        assert_eq!(scratch.read("out/report.html").matches('‡').count(), 3 * usize::from(was_busy));
+    }
 }
 
 #[test]
@@ -197,7 +240,7 @@ fn a_dry_run_prints_the_commands_and_writes_nothing() {
     let scratch = Scratch::new();
     let printed = scale(&scratch, GRID).args("--dry-run --launcher srun").succeeds().stdout;
     assert_eq!(printed.lines().count(), 2 + 8);
-    assert_eq!(printed.matches("srun --ntasks 3 --cpus-per-task 1 ").count(), 2);
+    assert_eq!(printed.matches("srun --kill-on-bad-exit --ntasks 3 --cpus-per-task 1 ").count(), 2);
     assert!(!scratch.path("out").exists());
 }
 

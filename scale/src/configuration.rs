@@ -200,9 +200,10 @@ impl<'a> Planner<'a> {
             }
             // Left to itself, mpirun would bind all of a rank's threads to one core.
             Launcher::Mpirun => (format!("mpirun -n {ranks}"), words("--bind-to none".into())),
-            Launcher::Srun => {
-                (format!("srun --ntasks {ranks} --cpus-per-task {threads}"), Vec::new())
-            }
+            Launcher::Srun => (
+                format!("srun --kill-on-bad-exit --ntasks {ranks} --cpus-per-task {threads}"),
+                Vec::new(),
+            ),
         };
         let options = self.experiment.launcher_options.clone().unwrap_or(defaults);
         let mut command = Invocation::new([words(launcher), options, app].concat());

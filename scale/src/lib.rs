@@ -9,6 +9,7 @@ mod answer;
 mod configuration;
 mod experiment;
 mod json;
+mod load;
 mod machine;
 mod metric;
 mod placeholders;

@@ -3,6 +3,7 @@
 use serde::Deserialize;
 
 use crate::projection::Network;
+use crate::stats::Stats;
 use crate::store::Record;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
@@ -14,17 +15,23 @@ pub enum Metric {
     Speedup,
     Efficiency,
     Breakdown,
+    Phases,
     Projection,
     BatchTime,
     UpdateGain,
     Rounds,
     Bytes,
     Messages,
+    TotalBytes,
+    TotalMessages,
     Partners,
     Replication,
     Balance,
     Memory,
 }
+
+/// A name, and its seconds in one run.
+type Part = (&'static str, fn(&Record, &Stats) -> Option<f64>);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Quantity {
@@ -45,12 +52,15 @@ impl Metric {
             Self::Speedup => "Speed-up",
             Self::Efficiency => "Parallel efficiency",
             Self::Breakdown => "Time of the mean rank",
+            Self::Phases => "Time of the whole job",
             Self::Projection => "Modelled compute time",
             Self::BatchTime => "Time for a batch",
             Self::UpdateGain => "Speed-up over solving again",
             Self::Rounds => "Rounds",
             Self::Bytes => "Data sent",
             Self::Messages => "Messages sent",
+            Self::TotalBytes => "Data sent in all",
+            Self::TotalMessages => "Messages sent in all",
             Self::Partners => "Most partners of a rank",
             Self::Replication => "Replication factor",
             Self::Balance => "Edge imbalance (most / mean)",
@@ -61,12 +71,40 @@ impl Metric {
     pub fn quantity(self) -> Quantity {
         use Metric::*;
         match self {
-            Time | LoadTime | ProcessTime | Breakdown | Projection | BatchTime => Quantity::Seconds,
+            Time | LoadTime | ProcessTime | Breakdown | Phases | Projection | BatchTime => {
+                Quantity::Seconds
+            }
             Speedup | Efficiency | UpdateGain => Quantity::Gain,
-            Bytes | Memory => Quantity::Bytes,
-            Rounds | Messages | Partners => Quantity::Count,
+            Bytes | TotalBytes | Memory => Quantity::Bytes,
+            Rounds | Messages | TotalMessages | Partners => Quantity::Count,
             Replication | Balance => Quantity::Ratio,
         }
+    }
+
+    /// The parts that it is drawn in, as stacked bars. Most metrics have none.
+    pub fn parts(self) -> &'static [Part] {
+        match self {
+            Self::Breakdown => &[
+                ("compute", |_, stats| stats.work_seconds),
+                ("communication", |_, stats| stats.communication_seconds),
+                ("waiting", |_, stats| stats.waiting_seconds),
+            ],
+            Self::Phases => &[
+                ("compute", |_, stats| Some(stats.compute_seconds)),
+                ("read", |_, stats| stats.phase("read_seconds")),
+                ("partition", |_, stats| stats.phase("build_seconds")),
+                ("write", |_, stats| stats.phase("output_seconds")),
+                ("other", |record, stats| {
+                    let known = stats.load_seconds? + stats.phase("output_seconds")?;
+                    Some((record.process_seconds - known - stats.compute_seconds).max(0.0))
+                }),
+            ],
+            _ => &[],
+        }
+    }
+
+    pub fn is_stacked(self) -> bool {
+        !self.parts().is_empty()
     }
 
     /// Whether it is read off the wall clock, and so says little once threads outnumber cores.
@@ -82,13 +120,15 @@ impl Metric {
                 Some(stats.compute_seconds)
             }
             Self::LoadTime => stats.load_seconds,
-            Self::ProcessTime => Some(record.process_seconds),
+            Self::ProcessTime | Self::Phases => Some(record.process_seconds),
             Self::Projection => Some(stats.critical_path?.projected_seconds(network)),
             Self::BatchTime => stats.batch_seconds,
             Self::UpdateGain => Some(stats.compute_seconds / stats.batch_seconds?),
             Self::Rounds => stats.rounds,
             Self::Bytes => stats.bytes_sent,
             Self::Messages => stats.messages_sent,
+            Self::TotalBytes => stats.total_bytes_sent,
+            Self::TotalMessages => stats.total_messages_sent,
             Self::Partners => stats.partners,
             Self::Replication => stats.replication_factor,
             Self::Balance => stats.edge_balance,

@@ -10,8 +10,9 @@ use roundwise_tool::numbers::rounded;
 
 use crate::answer::Agreement;
 use crate::configuration::{Configuration, local_cores};
-use crate::experiment::Experiment;
+use crate::experiment::{Experiment, Launcher};
 use crate::json::write_json;
+use crate::load::OtherWork;
 use crate::process::{Ending, Invocation, Supervisor};
 use crate::stats::Stats;
 use crate::store::{Record, Status, Store};
@@ -89,8 +90,9 @@ impl Runner<'_> {
                 let left =
                     (start.elapsed().as_secs_f64() / done as f64 * (count - done) as f64) as u64;
                 eprintln!(
-                    "{what}: {} s ({}:{:02} left)",
+                    "{what}: {} s{} ({}:{:02} left)",
                     rounded(record.process_seconds),
+                    if record.was_busy { " on a busy machine" } else { "" },
                     left / 60,
                     left % 60
                 );
@@ -123,15 +125,27 @@ impl Runner<'_> {
         for stale in [&output, &stats] {
             let _ = fs::remove_file(stale);
         }
+        // Under Slurm the ranks are on other machines than this one.
+        let before = OtherWork::so_far().filter(|_| self.experiment.launcher != Launcher::Srun);
         let mut record =
             self.execute(&run.command(self.store), &log, self.experiment.timeout_seconds)?;
+        let Configuration { ranks, threads, .. } = *run.configuration;
+        let free_cores = local_cores().saturating_sub(ranks.saturating_mul(threads));
+        let competing = before.and_then(|before| {
+            OtherWork::so_far()?.competing_since(before, record.process_seconds, free_cores)
+        });
+        record.was_busy = competing.is_some();
         if record.status == Status::Ok {
             let verdict = read_stats(run.configuration, &stats).and_then(|stats| {
                 record.stats = Some(stats);
                 self.check_answer(run.configuration, &output)
             });
             (record.status, record.detail) = match verdict {
-                Ok(None) => (Status::Ok, String::new()),
+                Ok(None) => {
+                    let busy =
+                        |cores| format!("busy machine: other processes took {cores:.1} cores");
+                    (Status::Ok, competing.map(busy).unwrap_or_default())
+                }
                 Ok(Some(difference)) => (Status::DifferentAnswer, difference),
                 Err(error) => (Status::Failed, error.to_string()),
             };
@@ -166,6 +180,7 @@ impl Runner<'_> {
             detail,
             process_seconds,
             local_cores: local_cores(),
+            was_busy: false,
             stats: None,
         })
     }

@@ -1,5 +1,6 @@
 //! The figures of a run, summed up from what its app wrote with `--stats`.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use roundwise::Result;
@@ -23,6 +24,12 @@ pub struct Stats {
     pub bytes_sent: Option<f64>,
     pub messages_sent: Option<f64>,
     pub peak_rss_bytes: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub total_bytes_sent: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub total_messages_sent: Option<f64>,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub phases: BTreeMap<String, f64>,
     // The rest is worked out from the lists in `Reported`.
     pub work_seconds: Option<f64>,
     pub communication_seconds: Option<f64>,
@@ -69,6 +76,11 @@ struct Step {
 impl Stats {
     pub fn read(path: &Path) -> Result<Self> {
         read_json(path).map(Reported::summarize)
+    }
+
+    /// The seconds of a phase, if the program reports phases. One that it leaves out took none.
+    pub fn phase(&self, key: &str) -> Option<f64> {
+        (!self.phases.is_empty()).then(|| self.phases.get(key).copied().unwrap_or(0.0))
     }
 }
 

@@ -15,11 +15,14 @@ pub struct Record {
     pub version: u32,
     pub command: String,
     pub status: Status,
-    /// What went wrong, if anything did.
+    /// What went wrong, if anything did, or what casts doubt on its times.
     pub detail: String,
     pub process_seconds: f64,
     /// The cores of the machine that started it.
     pub local_cores: usize,
+    /// Whether other processes took cores that it needed.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub was_busy: bool,
     pub stats: Option<Stats>,
 }
 

@@ -18,6 +18,8 @@ pub struct Point {
     pub cores: usize,
     /// A time from more threads than cores.
     pub oversubscribed: bool,
+    /// A time from a machine that had other work.
+    pub busy: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -125,10 +127,10 @@ impl<'a> Panel<'a> {
         groups.into_iter().map(panel).collect()
     }
 
-    /// The figures that show a metric: one, but for a breakdown, which has one for each series.
+    /// The figures that show a metric: one, but for stacked bars, which take one for each series.
     pub fn figures(&self, metric: Metric) -> Vec<Figure> {
-        if metric == Metric::Breakdown {
-            return self.breakdowns();
+        if metric.is_stacked() {
+            return self.stacks(metric);
         }
         let mut series = self.series(metric);
         let mut own = series.iter().filter(|series| series.role != Role::Level);
@@ -144,6 +146,19 @@ impl<'a> Panel<'a> {
             series[0].name = self.runs[0].configuration.app.into();
         }
         self.figure(metric, self.title.clone(), series).into_iter().collect()
+    }
+
+    /// The size of its graph, or the range of sizes under weak scaling, if the runs tell it.
+    pub fn graph_size(&self) -> Option<String> {
+        let stats = || self.runs.iter().filter_map(|run| run.record.as_ref()?.stats.as_ref());
+        let range = |count: fn(&Stats) -> Option<f64>| {
+            let counts = || stats().filter_map(count).map(|count| count as u64);
+            let [least, most] =
+                [counts().min()?, counts().max()?].map(roundwise_tool::numbers::grouped);
+            Some(if least == most { least } else { format!("{least} to {most}") })
+        };
+        let (vertices, edges) = (range(|stats| stats.vertices)?, range(|stats| stats.edges)?);
+        Some(format!("{vertices} vertices and {edges} edges"))
     }
 
     pub fn ticks(&self) -> &[String] {
@@ -242,19 +257,16 @@ impl<'a> Panel<'a> {
         all
     }
 
-    fn breakdowns(&self) -> Vec<Figure> {
-        let part = |name: &'static str, seconds: fn(&Stats) -> Option<f64>| {
-            let all = self.gather(Metric::Breakdown, |_, record| seconds(record.stats.as_ref()?));
+    fn stacks(&self, metric: Metric) -> Vec<Figure> {
+        let parts = metric.parts().iter().flat_map(|&(name, seconds)| {
+            let all = self.gather(metric, |_, record| seconds(record, record.stats.as_ref()?));
             all.into_iter()
                 .filter(|series| series.role != Role::Level)
                 .map(move |series| (series.name.clone(), Series { name: name.into(), ..series }))
-        };
-        let parts = part("compute", |stats| stats.work_seconds)
-            .chain(part("communication", |stats| stats.communication_seconds))
-            .chain(part("waiting", |stats| stats.waiting_seconds));
+        });
         let figure = |(name, parts): (String, Vec<(String, Series)>)| {
             let series = parts.into_iter().map(|(_, series)| series).collect();
-            self.figure(Metric::Breakdown, joined([&self.title, &name]), series)
+            self.figure(metric, joined([&self.title, &name]), series)
         };
         grouped(parts, |(name, _)| name.clone()).into_iter().filter_map(figure).collect()
     }
@@ -326,6 +338,7 @@ impl<'a> Panel<'a> {
             most: values.iter().copied().reduce(f64::max)?,
             cores: runs[0].0.ranks * runs[0].0.threads,
             oversubscribed: crowded && metric.needs_own_cores(),
+            busy: runs.iter().any(|(_, record)| record.was_busy) && metric.needs_own_cores(),
         })
     }
 

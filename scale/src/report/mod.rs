@@ -4,6 +4,7 @@ mod axis;
 mod figure;
 mod finding;
 mod html;
+mod palette;
 mod plot;
 mod runs_csv;
 
@@ -21,14 +22,17 @@ use crate::runner::Run;
 use crate::store::{Store, slug};
 use figure::{Figure, Panel, Role, grouped};
 use html::Html;
+use palette::Palette;
 
 /// Returns the path of the page.
 pub fn write(experiment: &Experiment, runs: &[Run], store: &Store) -> Result<PathBuf> {
     output::write(Some(&store.root().join("runs.csv")), |out| {
         runs_csv::write(experiment, runs, out)
     })?;
+    let panels = experiment.studies.iter().flat_map(|study| Panel::all(experiment, study, runs));
+    let palette = Palette::of(panels);
     let mut report =
-        Report { experiment, runs, store, page: Html::default(), plots: HashSet::new() };
+        Report { experiment, runs, store, palette, page: Html::default(), plots: HashSet::new() };
     report.opening();
     experiment.studies.iter().try_for_each(|study| report.study(study))?;
     report.method();
@@ -43,6 +47,7 @@ struct Report<'a> {
     experiment: &'a Experiment,
     runs: &'a [Run<'a>],
     store: &'a Store,
+    palette: Palette,
     page: Html,
     /// The names of the plots so far.
     plots: HashSet<String>,
@@ -71,6 +76,14 @@ impl Report<'_> {
             self.page.element("p class=verdict", &verdict);
         } else {
             self.troubles(finished);
+        }
+        let records = self.runs.iter().filter_map(|run| run.record.as_ref());
+        let busy = records.filter(|record| record.was_busy).count();
+        if busy > 0 {
+            let doubt = format!(
+                "The machine was busy with other work during {busy} of the runs, so their times may be too long. They are marked ‡."
+            );
+            self.page.element("p class='verdict bad'", &doubt);
         }
     }
 
@@ -146,7 +159,7 @@ impl Report<'_> {
             name += &format!("-{number}");
         }
         let path = self.store.root().join("plots").join(format!("{name}.svg"));
-        let svg = plot::svg(figure).map_err(|cause| Error::in_file(&path, cause))?;
+        let svg = plot::svg(figure, &self.palette).map_err(|cause| Error::in_file(&path, cause))?;
         output::write(Some(&path), |out| out.write_all(svg.as_bytes()))?;
         let caption = self.caption(panel, figure);
         self.page.markup("<figure>\n").plot(&svg);
@@ -162,9 +175,13 @@ impl Report<'_> {
 
     fn caption(&self, panel: &Panel, figure: &Figure) -> String {
         let mut caption = format!("{}, {}.", figure.y_label(), figure.title);
+        caption.extend(panel.graph_size().map(|size| format!(" The graph has {size}.")));
         match figure.metric {
             Metric::Speedup | Metric::Efficiency => {
                 caption += " Relative to the first point of each series. Runs with more threads than cores are left out."
+            }
+            Metric::Phases => {
+                caption += " Each phase is that of its slowest rank. The other time is mostly the start and end of the processes."
             }
             Metric::UpdateGain => {
                 caption += " The first solve's time divided by the median batch's."
@@ -184,6 +201,9 @@ impl Report<'_> {
         }
         if figure.points().any(|point| point.oversubscribed) {
             caption += " † More threads than cores: these times say nothing of speed-up.";
+        }
+        if figure.points().any(|point| point.busy) {
+            caption += " ‡ The machine was busy with other work.";
         }
         caption
     }
@@ -273,6 +293,7 @@ fn table(page: &mut Html, figure: &Figure) {
             let [median, least, most] =
                 [point.median, point.least, point.most].map(|value| rounded(value / unit));
             page.markup("<td>").text(&median).markup(if point.oversubscribed { "†" } else { "" });
+            page.markup(if point.busy { "‡" } else { "" });
             if least != most {
                 page.markup(if columns.clone().count() > 3 { "<br>" } else { " " })
                     .element("small", &format!("({least}–{most})"));

@@ -8,7 +8,7 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::axis::Axis;
 use super::figure::{Figure, Point, Role, Series, numbers};
-use crate::metric::Metric;
+use super::palette::Palette;
 
 type Drawn = Result<(), Box<dyn Error>>;
 type Canvas<'a> = DrawingArea<SVGBackend<'a>, Shift>;
@@ -19,6 +19,8 @@ const ZOOM: i32 = 3;
 const WIDTH: i32 = 1320;
 const CHART_HEIGHT: i32 = 900;
 const LEGEND_LINE: i32 = 56;
+/// Points that are this close would hide each other.
+const OVERLAP: i32 = 9;
 const FONT: &str = "Helvetica, Arial, sans-serif";
 
 /// Okabe and Ito's colours, which colour-blind readers can tell apart. Shapes differ too, for print.
@@ -34,8 +36,13 @@ const COLOURS: [RGBColor; 7] = [
 const GREY: RGBColor = RGBColor(110, 110, 110);
 const SHADE: RGBColor = RGBColor(226, 226, 226);
 
-pub fn svg(figure: &Figure) -> Result<String, Box<dyn Error>> {
-    let legend = legend(figure);
+pub fn svg(figure: &Figure, palette: &Palette) -> Result<String, Box<dyn Error>> {
+    let pen = |series: &Series| {
+        let part = figure.metric.parts().iter().position(|(name, _)| *name == series.name);
+        Pen::new(part.unwrap_or_else(|| palette.style(series)), series)
+    };
+    let pens = Vec::from_iter(figure.series.iter().map(pen));
+    let legend = legend(figure, &pens);
     let height =
         CHART_HEIGHT + legend.last().map_or(0, |entry| entry.at.1 + LEGEND_LINE - CHART_HEIGHT);
     let mut svg = String::new();
@@ -43,7 +50,7 @@ pub fn svg(figure: &Figure) -> Result<String, Box<dyn Error>> {
         let canvas =
             SVGBackend::with_string(&mut svg, (WIDTH as u32, height as u32)).into_drawing_area();
         canvas.fill(&WHITE)?;
-        draw_chart(&canvas, figure)?;
+        draw_chart(&canvas, figure, &pens)?;
         legend.iter().try_for_each(|entry| entry.draw(&canvas, figure))?;
         canvas.present()?;
     }
@@ -51,7 +58,7 @@ pub fn svg(figure: &Figure) -> Result<String, Box<dyn Error>> {
     Ok(svg.replacen(&size(1), &size(ZOOM), 1).replace(char::is_control, " "))
 }
 
-fn draw_chart(canvas: &Canvas, figure: &Figure) -> Drawn {
+fn draw_chart(canvas: &Canvas, figure: &Figure, pens: &[Pen]) -> Drawn {
     let (x, y) = axes(figure);
     let tick_label = |at: &f64| {
         x.ticks
@@ -91,26 +98,39 @@ fn draw_chart(canvas: &Canvas, figure: &Figure) -> Drawn {
         .draw()?;
     let unit = figure.unit().size;
     let place = |at: f64, value: f64| chart.backend_coord(&(at, value / unit));
-    if figure.metric == Metric::Breakdown {
-        return draw_bars(canvas, figure, place);
+    if figure.metric.is_stacked() {
+        return draw_bars(canvas, figure, pens, place);
     }
-    figure.series.iter().enumerate().rev().try_for_each(|(index, series)| {
+    let (mut segments, mut marks) = (Vec::new(), Vec::new());
+    for (series, &pen) in figure.series.iter().zip(pens) {
         let points =
             x.ticks.iter().zip(&series.points).filter_map(|(&at, point)| Some((at, (*point)?)));
-        let points: Vec<_> =
-            points.filter(|(_, point)| point.median > 0.0 || !y.logarithmic).collect();
-        draw_series(
-            canvas,
-            Pen::new(index, series),
-            &points,
-            numbers(&figure.ticks).is_some(),
-            place,
-        )
-    })
+        let points =
+            Vec::from_iter(points.filter(|(_, point)| point.median > 0.0 || !y.logarithmic));
+        // No line leads to an oversubscribed time, as its slope would suggest a speed-up.
+        let sound = points.iter().filter(|(_, point)| !point.oversubscribed);
+        let path = Vec::from_iter(sound.map(|&(at, point)| place(at, point.median)));
+        if numbers(&figure.ticks).is_some() || !pen.has_markers() {
+            segments.extend(path.windows(2).map(|ends| (pen, [ends[0], ends[1]])));
+        }
+        let is_marked =
+            |point: &Point| pen.has_markers() || point.oversubscribed || points.len() == 1;
+        for &(at, point) in points.iter().filter(|(_, point)| is_marked(point)) {
+            let [middle, low, high] = [point.median, point.least, point.most].map(|y| place(at, y));
+            marks.push(Mark {
+                pen,
+                middle,
+                whisker: [low.1, high.1],
+                hollow: point.oversubscribed,
+            });
+        }
+    }
+    draw_segments(canvas, &segments)?;
+    draw_marks(canvas, &marks)
 }
 
 fn axes(figure: &Figure) -> (Axis, Axis) {
-    let stacked = figure.metric == Metric::Breakdown;
+    let stacked = figure.metric.is_stacked();
     let slots = || Axis::for_slots(figure.ticks.len());
     let x = numbers(&figure.ticks).filter(|_| !stacked).map_or_else(slots, Axis::for_settings);
     let values: Vec<f64> = if stacked {
@@ -137,10 +157,18 @@ fn is_shaded(figure: &Figure, tick: usize) -> bool {
         && at_tick(figure, tick).all(|point| point.oversubscribed)
 }
 
-fn draw_bars(canvas: &Canvas, figure: &Figure, place: impl Fn(f64, f64) -> Pixel) -> Drawn {
+fn draw_bars(
+    canvas: &Canvas,
+    figure: &Figure,
+    pens: &[Pen],
+    place: impl Fn(f64, f64) -> Pixel,
+) -> Drawn {
     for tick in 0..figure.ticks.len() {
         let (middle, mut top) = (tick as f64, 0.0);
-        for (point, colour) in at_tick(figure, tick).zip(COLOURS) {
+        let parts = figure.series.iter().zip(pens);
+        for (point, colour) in
+            parts.filter_map(|(part, pen)| Some((part.points[tick]?, pen.colour)))
+        {
             let corners = [place(middle - 0.3, top), place(middle + 0.3, top + point.median)];
             let opacity = if point.oversubscribed { 0.5 } else { 1.0 };
             canvas.draw(&Rectangle::new(corners, colour.mix(opacity).filled()))?;
@@ -150,28 +178,57 @@ fn draw_bars(canvas: &Canvas, figure: &Figure, place: impl Fn(f64, f64) -> Pixel
     Ok(())
 }
 
-fn draw_series(
-    canvas: &Canvas,
-    pen: Pen,
-    points: &[(f64, Point)],
-    connect: bool,
-    place: impl Fn(f64, f64) -> Pixel,
-) -> Drawn {
-    // No line leads to an oversubscribed time, as its slope would suggest a speed-up.
-    let sound = points.iter().filter(|(_, point)| !point.oversubscribed);
-    if connect || !pen.has_markers() {
-        pen.line(canvas, sound.map(|&(at, point)| place(at, point.median)).collect())?;
+/// An item's place among those that overlap it, and their number.
+fn among_overlapping<T>(
+    items: &[T],
+    index: usize,
+    pixels: impl Fn(&T) -> [Pixel; 2],
+) -> (i32, i32) {
+    let is_near = |(a, b): (Pixel, Pixel)| a.0 == b.0 && (a.1 - b.1).abs() < OVERLAP;
+    let overlaps = |other: &&T| pixels(other).into_iter().zip(pixels(&items[index])).all(is_near);
+    let count = |items: &[T]| items.iter().filter(overlaps).count() as i32;
+    (count(&items[..index]), count(items))
+}
+
+/// Lines that coincide take turns, a stretch each.
+fn draw_segments(canvas: &Canvas, segments: &[(Pen, [Pixel; 2])]) -> Drawn {
+    const STRETCH: i32 = 36;
+    for (index, &(pen, [from, to])) in segments.iter().enumerate() {
+        let (turn, count) = among_overlapping(segments, index, |segment| segment.1);
+        let turns = if count == 1 { 1 } else { ((to.0 - from.0) / (STRETCH * count)).max(1) };
+        let along = |piece: i32| {
+            let between = |from: i32, to: i32| from + (to - from) * piece / (turns * count);
+            (between(from.0, to.0), between(from.1, to.1))
+        };
+        for piece in (0..turns).map(|round| round * count + turn) {
+            pen.line(canvas, vec![along(piece), along(piece + 1)])?;
+        }
     }
-    for &(at, point) in points
-        .iter()
-        .filter(|(_, point)| pen.has_markers() || point.oversubscribed || points.len() == 1)
+    Ok(())
+}
+
+struct Mark {
+    pen: Pen,
+    middle: Pixel,
+    /// The heights of the least and the greatest repeat.
+    whisker: [i32; 2],
+    hollow: bool,
+}
+
+/// Marks that coincide stand side by side.
+fn draw_marks(canvas: &Canvas, marks: &[Mark]) -> Drawn {
+    for (index, &Mark { pen, middle: (x, y), whisker: [low, high], hollow }) in
+        marks.iter().enumerate()
     {
-        let (low, high) = (place(at, point.least), place(at, point.most));
-        let cap = |(x, y): Pixel| vec![(x - 12, y), (x + 12, y)];
-        for stroke in [vec![low, high], cap(low), cap(high)].into_iter().filter(|_| low != high) {
+        let (place, count) = among_overlapping(marks, index, |mark| [mark.middle; 2]);
+        let x = x + (2 * place + 1 - count) * OVERLAP;
+        let cap = |y| vec![(x - 12, y), (x + 12, y)];
+        for stroke in
+            [vec![(x, low), (x, high)], cap(low), cap(high)].into_iter().filter(|_| low != high)
+        {
             canvas.draw(&PathElement::new(stroke, pen.colour.stroke_width(3)))?;
         }
-        pen.marker(canvas, place(at, point.median), point.oversubscribed)?;
+        pen.marker(canvas, (x, y), hollow)?;
     }
     Ok(())
 }
@@ -185,9 +242,9 @@ struct Pen {
 }
 
 impl Pen {
-    fn new(index: usize, series: &Series) -> Self {
-        let colour = if series.role == Role::Ideal { GREY } else { COLOURS[index % COLOURS.len()] };
-        Self { colour, shape: index, role: series.role }
+    fn new(style: usize, series: &Series) -> Self {
+        let colour = if series.role == Role::Ideal { GREY } else { COLOURS[style % COLOURS.len()] };
+        Self { colour, shape: style, role: series.role }
     }
 
     fn has_markers(self) -> bool {
@@ -197,7 +254,6 @@ impl Pen {
     fn line(self, canvas: &Canvas, path: Vec<Pixel>) -> Drawn {
         let style = self.colour.stroke_width(if self.role == Role::Ideal { 4 } else { 5 });
         match self.role {
-            _ if path.len() < 2 => {}
             Role::Measured | Role::Level => canvas.draw(&PathElement::new(path, style))?,
             Role::Modelled => {
                 canvas.draw(&plotters::element::DashedPathElement::new(path, 22, 12, style))?
@@ -235,13 +291,9 @@ struct LegendEntry<'a> {
 }
 
 /// Sets the entries in lines under the chart, where they hide no data.
-fn legend(figure: &Figure) -> Vec<LegendEntry<'_>> {
+fn legend<'a>(figure: &'a Figure, pens: &[Pen]) -> Vec<LegendEntry<'a>> {
     const LEFT: i32 = 150;
-    let series = figure
-        .series
-        .iter()
-        .enumerate()
-        .map(|(index, series)| (&*series.name, Some(Pen::new(index, series))));
+    let series = figure.series.iter().zip(pens).map(|(series, &pen)| (&*series.name, Some(pen)));
     let crowded = figure
         .points()
         .any(|point| point.oversubscribed)
@@ -265,7 +317,7 @@ impl LegendEntry<'_> {
         let swatch =
             |colour: RGBColor| Rectangle::new([(x + 8, y - 19), (x + 72, y + 19)], colour.filled());
         match self.pen {
-            Some(pen) if figure.metric == Metric::Breakdown => canvas.draw(&swatch(pen.colour))?,
+            Some(pen) if figure.metric.is_stacked() => canvas.draw(&swatch(pen.colour))?,
             Some(pen) => {
                 pen.line(canvas, vec![(x, y), (x + 80, y)])?;
                 if pen.has_markers() {
@@ -274,7 +326,7 @@ impl LegendEntry<'_> {
             }
             None => {
                 canvas.draw(&swatch(SHADE))?;
-                if figure.metric != Metric::Breakdown {
+                if !figure.metric.is_stacked() {
                     Pen { colour: GREY, shape: 0, role: Role::Measured }.marker(
                         canvas,
                         (x + 40, y),
