@@ -133,7 +133,7 @@ fn no_speed_up_is_drawn_from_more_ranks_than_cores() {
 /// The colours of the lines in a plot, without the greys of its frame.
 fn line_colours(scratch: &Scratch, plot: &str) -> BTreeSet<String> {
     let svg = scratch.read(&format!("out/plots/{plot}.svg"));
-    let lines = svg.lines().filter(|line| line.contains(r#"stroke-width="5""#));
+    let lines = svg.split('<').filter(|line| line.contains(r#"stroke-width="5""#));
     lines.filter_map(|line| Some(line.split_once("stroke=\"#")?.1[..6].to_owned())).collect()
 }
 
