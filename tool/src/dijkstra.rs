@@ -36,6 +36,7 @@ pub struct Options {
     file: GraphFile,
 }
 
+#[inline]
 pub fn run(options: &Options) -> Result<()> {
     let path = &options.file.graph;
     let outputs = [Some(&*options.output), options.stats.as_deref()];

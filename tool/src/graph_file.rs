@@ -30,6 +30,7 @@ impl GraphFile {
         Ok((graph, info))
     }
 
+    #[inline]
     pub fn read_whole(&self, weights: WeightUse) -> Result<(NamedGraph, FileInfo)> {
         let mut ranks = roundwise::run(1, 0, |host| {
             let (graph, info) = self.load(host, weights)?;

@@ -21,6 +21,7 @@ pub struct Options {
 
 type Facts = Vec<(&'static str, String)>;
 
+#[inline]
 pub fn run(options: &Options) -> Result<()> {
     let facts = roundwise::run(1, 0, |host| facts(host, &options.file))?.remove(0);
     output::write(None, |out| {

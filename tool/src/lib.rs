@@ -2,6 +2,9 @@
 //!
 //! This crate serves the `roundwise` executable of `roundwise-apps`, and has no stable API.
 
+// Cargo builds this crate for any program of `roundwise-apps`. The functions that bring in the most
+// code are `#[inline]`, so that only the build of `roundwise` itself pays for them.
+
 #![forbid(unsafe_code)]
 
 pub mod convert;

@@ -10,6 +10,7 @@ const TOLERANCE: f64 = 1e-10;
 
 /// Checks that a route leads from a source to the target, has the length that it states, and that
 /// no path is shorter. It costs a search of the whole graph.
+#[inline]
 pub fn verify(
     host: &Host,
     graph: &Graph,

@@ -1,7 +1,7 @@
 //! Mends labels that spread from sources along edges, after the graph has changed.
 //!
 //! As in KickStarter (Vora et al., ASPLOS 2017), only the vertices that hung on something that is
-//! gone lose their label. A vertex is spared if another edge still bears its label out, from a
+//! gone lose their label. A vertex is spared if another edge still gives its label, from a
 //! strictly better one: that way a cycle of zero weights cannot keep itself alive. The lost then
 //! take what their neighbours offer, and improvements spread through buckets as in a first solve.
 
@@ -62,55 +62,18 @@ impl<R: Rule> Repair<'_, R> {
     /// labels should be found anew. All proxies of the `doomed` vertices lose theirs in any case.
     pub fn run(mut self, host: &Host, doomed: Frontier) -> Option<Frontier> {
         let Damage { graph, applied, toggled, .. } = *self.damage;
-        let cut = applied.edges.iter().filter(|edge| {
-            edge.before.is_some_and(|weight| self.hung_on(edge.from, edge.to, weight))
+        let mut suspects = Vec::from_iter(toggled.iter());
+        for edge in &applied.edges {
+            if edge.before.is_some_and(|weight| self.hung_on(edge.from, edge.to, weight))
                 && graph.proxies().contains(edge.to)
-        });
-        let suspects = cut.map(|edge| edge.to).chain(toggled.iter()).collect();
-        let lost = self.find_lost(host, suspects, doomed)?;
+            {
+                suspects.push(edge.to);
+            }
+        }
+        let lost = find_lost(host, graph, &mut self, Frontier::from_iter(suspects), doomed)?;
         self.make_offers(host, &lost);
         self.spread(host);
         Some(lost.union(&self.buckets.take_history()))
-    }
-
-    /// Works down from the suspects, and takes the label of each that nothing bears out.
-    fn find_lost(
-        &mut self,
-        host: &Host,
-        mut suspects: Frontier,
-        mut doomed: Frontier,
-    ) -> Option<Frontier> {
-        let graph = self.damage.graph;
-        let whole = VERTEX_COST * graph.proxy_count() + graph.outgoing().edge_count();
-        let budget = (whole / (LARGEST_SHARE * host.threads())).max(SMALLEST_BUDGET);
-        let (mut all_lost, mut spent) = (Vec::new(), 0);
-        loop {
-            let degrees = |set: &Frontier| {
-                set.iter().map(|proxy| graph.outgoing().degree(proxy)).sum::<usize>()
-            };
-            // A suspect is mostly cleared by one of its first edges.
-            spent += VERTEX_COST * (suspects.len() + doomed.len())
-                + degrees(&suspects) / 16
-                + degrees(&doomed);
-            let state = (!suspects.is_empty() || !doomed.is_empty(), spent > budget);
-            match host.all_reduce(state, |left, right| (left.0 | right.0, left.1 | right.1)) {
-                (false, _) => return Some(all_lost.into_iter().collect()),
-                (true, true) => return None,
-                (true, false) => spent += if host.ranks() > 1 { ROUND_COST } else { 0 },
-            }
-            host.sync_frontier(graph, &mut suspects, Write::Any, Read::Any);
-            let mut spared = suspects.filter(|proxy| self.is_borne_out(proxy));
-            host.sync_frontier(graph, &mut spared, Write::Any, Read::Any);
-            suspects.remove_all(&spared);
-            spent += degrees(&suspects);
-            let lost = suspects.union(&std::mem::take(&mut doomed));
-            let edges = lost.iter().flat_map(|proxy| graph.outgoing().edges(proxy));
-            let children = edges.filter(|edge| self.hung_on(edge.from, edge.to, edge.weight));
-            suspects = children.map(|edge| edge.to).collect();
-            suspects.remove_all(&lost);
-            self.labels.reset(&lost, R::UNREACHED);
-            all_lost.extend(lost.iter());
-        }
     }
 
     fn hung_on(&self, from: Proxy, to: Proxy, weight: Weight) -> bool {
@@ -118,35 +81,24 @@ impl<R: Rule> Repair<'_, R> {
         self.rule.hung_on(from, weight, near, far) && far != R::UNREACHED
     }
 
-    fn is_borne_out(&self, proxy: Proxy) -> bool {
-        let label = self.labels.peek(proxy);
-        let bears_out = |from: Proxy, weight| {
-            self.offer(from, proxy, weight) == Some(label) && self.labels.peek(from) < label
-        };
-        self.root(proxy) == Some(label)
-            || self.entering(proxy).any(|(from, weight)| bears_out(from, weight))
-    }
-
     /// What sources, the neighbours of the lost, and new or lighter edges have to offer.
     fn make_offers(&mut self, host: &Host, lost: &Frontier) {
         let Damage { graph, applied, toggled, .. } = *self.damage;
-        let best_offer = |to: Proxy| {
-            let offers =
-                self.entering(to).filter_map(|(from, weight)| self.offer(from, to, weight));
-            Some((
-                to,
-                offers
-                    .chain(self.root(to))
-                    .reduce(|best, offer| if offer < best { offer } else { best })?,
-            ))
-        };
-        let over_edges = applied
-            .edges
-            .iter()
-            .filter_map(|edge| Some((edge.to, self.offer(edge.from, edge.to, edge.after?)?)));
-        let roots = toggled.iter().filter_map(|master| Some((master, self.root(master)?)));
-        let offers: Vec<_> =
-            lost.iter().filter_map(best_offer).chain(over_edges).chain(roots).collect();
+        let mut offers = Vec::new();
+        for to in lost.iter() {
+            let mut best = self.root(to).unwrap_or(R::UNREACHED);
+            for (from, weight) in self.entering(to) {
+                best = self.offer(from, to, weight).filter(|&offer| offer < best).unwrap_or(best);
+            }
+            offers.extend((best != R::UNREACHED).then_some((to, best)));
+        }
+        for edge in &applied.edges {
+            let offer = edge.after.and_then(|weight| self.offer(edge.from, edge.to, weight));
+            offers.extend(offer.map(|offer| (edge.to, offer)));
+        }
+        for master in toggled.iter() {
+            offers.extend(self.root(master).map(|root| (master, root)));
+        }
         offers.into_iter().for_each(|(proxy, label)| self.labels.offer(proxy, label));
         host.sync(graph, self.labels, Write::Any, Read::Any);
     }
@@ -172,6 +124,75 @@ impl<R: Rule> Repair<'_, R> {
 
     fn entering(&self, proxy: Proxy) -> impl Iterator<Item = (Proxy, Weight)> {
         entering_lists(self.damage.graph).edges(proxy).map(|edge| (edge.to, edge.weight))
+    }
+}
+
+/// What [`find_lost`] needs of the labels, whatever their type.
+trait Labels: Sync {
+    /// Whether the proxy is a source, or an edge from a strictly better label still gives its own.
+    fn is_supported(&self, proxy: Proxy) -> bool;
+
+    /// Resets the labels of the lost. Returns the proxies whose labels may have come from theirs.
+    fn reset(&mut self, lost: &Frontier) -> Vec<Proxy>;
+}
+
+impl<R: Rule> Labels for Repair<'_, R> {
+    fn is_supported(&self, proxy: Proxy) -> bool {
+        let label = self.labels.peek(proxy);
+        let supports = |from: Proxy, weight| {
+            self.offer(from, proxy, weight) == Some(label) && self.labels.peek(from) < label
+        };
+        self.root(proxy) == Some(label)
+            || self.entering(proxy).any(|(from, weight)| supports(from, weight))
+    }
+
+    fn reset(&mut self, lost: &Frontier) -> Vec<Proxy> {
+        let mut children = Vec::new();
+        for proxy in lost.iter() {
+            for edge in self.damage.graph.outgoing().edges(proxy) {
+                if self.hung_on(edge.from, edge.to, edge.weight) {
+                    children.push(edge.to);
+                }
+            }
+        }
+        self.labels.reset(lost, R::UNREACHED);
+        children
+    }
+}
+
+/// Works down from the suspects, and resets the label of each that no edge supports.
+fn find_lost(
+    host: &Host,
+    graph: &Graph,
+    labels: &mut dyn Labels,
+    mut suspects: Frontier,
+    mut doomed: Frontier,
+) -> Option<Frontier> {
+    let whole = VERTEX_COST * graph.proxy_count() + graph.outgoing().edge_count();
+    let budget = (whole / (LARGEST_SHARE * host.threads())).max(SMALLEST_BUDGET);
+    let (mut all_lost, mut spent) = (Vec::new(), 0);
+    loop {
+        let degrees =
+            |set: &Frontier| set.iter().map(|proxy| graph.outgoing().degree(proxy)).sum::<usize>();
+        // A suspect is mostly cleared by one of its first edges.
+        spent += VERTEX_COST * (suspects.len() + doomed.len())
+            + degrees(&suspects) / 16
+            + degrees(&doomed);
+        let state = (!suspects.is_empty() || !doomed.is_empty(), spent > budget);
+        match host.all_reduce(state, |left, right| (left.0 | right.0, left.1 | right.1)) {
+            (false, _) => return Some(all_lost.into_iter().collect()),
+            (true, true) => return None,
+            (true, false) => spent += if host.ranks() > 1 { ROUND_COST } else { 0 },
+        }
+        host.sync_frontier(graph, &mut suspects, Write::Any, Read::Any);
+        let mut spared = suspects.filter(|proxy| labels.is_supported(proxy));
+        host.sync_frontier(graph, &mut spared, Write::Any, Read::Any);
+        suspects.remove_all(&spared);
+        spent += degrees(&suspects);
+        let lost = suspects.union(&std::mem::take(&mut doomed));
+        suspects = Frontier::from_iter(labels.reset(&lost));
+        suspects.remove_all(&lost);
+        all_lost.extend(lost.iter());
     }
 }
 

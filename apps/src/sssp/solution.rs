@@ -118,7 +118,8 @@ impl<L: Length> AnySolution for Solution<L> {
         let Some(moved) = repair.run(host, Frontier::default()) else { return Ok(None) };
         check_range(host, graph, &mut self.distance)?;
         let Some(labels) = &mut self.tree else { return Ok(Some(moved)) };
-        let rule = Branches { graph, distance: &self.distance };
+        let is_tight = &|from, to, weight| tree::is_tight(&self.distance, from, to, weight);
+        let rule = Branches { graph, is_tight };
         Ok(Repair { damage, rule, labels, buckets: &mut self.by_hops }.run(host, moved))
     }
 }
@@ -145,12 +146,13 @@ impl<L: Length> Rule for Distances<L> {
 }
 
 /// The tree, over distances that are mended already.
-struct Branches<'a, L> {
+struct Branches<'a> {
     graph: &'a Graph,
-    distance: &'a Field<L, Min>,
+    /// Whether a shortest path ends with an edge.
+    is_tight: &'a (dyn Fn(Proxy, Proxy, Weight) -> bool + Sync),
 }
 
-impl<L: Length> Rule for Branches<'_, L> {
+impl Rule for Branches<'_> {
     type Label = Branch;
     const UNREACHED: Branch = Branch::UNREACHED;
 
@@ -160,8 +162,7 @@ impl<L: Length> Rule for Branches<'_, L> {
 
     #[inline]
     fn extend(&self, from: Proxy, to: Proxy, weight: Weight, branch: Branch) -> Option<Branch> {
-        tree::is_tight(self.distance, from, to, weight)
-            .then(|| branch.child_of(self.graph.id(from)))
+        (self.is_tight)(from, to, weight).then(|| branch.child_of(self.graph.id(from)))
     }
 
     fn hung_on(&self, from: Proxy, _: Weight, _: Branch, far: Branch) -> bool {

@@ -3,8 +3,11 @@
 //! They are right if sources are at zero, no edge offers a shorter way, and every finite distance
 //! is the length of a real path.
 
+use std::cmp::Ordering;
+
 use roundwise::{
-    Error, Field, Frontier, Graph, Host, Length, Message, Min, Proxy, Read, Result, VertexId, Write,
+    Edge, Error, Field, Frontier, Graph, Host, Length, Message, Min, Proxy, Read, Result, VertexId,
+    Write,
 };
 
 use super::Branch;
@@ -19,6 +22,29 @@ pub fn verify<L: Length>(
 ) -> Result<()> {
     let distance = from_masters(host, graph, distance.values());
     let at = |proxy: Proxy| distance[proxy.index()];
+    let distances = Distances {
+        is_zero: &|proxy| at(proxy) == L::ZERO,
+        is_infinite: &|proxy| at(proxy) == L::INFINITE,
+        compare_offer: &|edge| at(edge.from).plus(edge.length()).partial_cmp(&at(edge.to)),
+    };
+    check(host, graph, sources, &distances, tree)
+}
+
+/// What the check needs of the distances, whatever their type.
+struct Distances<'a> {
+    is_zero: &'a dyn Fn(Proxy) -> bool,
+    is_infinite: &'a dyn Fn(Proxy) -> bool,
+    /// How the distance over an edge compares with that of the edge's target.
+    compare_offer: &'a dyn Fn(&Edge) -> Option<Ordering>,
+}
+
+fn check(
+    host: &Host,
+    graph: &Graph,
+    sources: &[VertexId],
+    &Distances { is_zero, is_infinite, compare_offer }: &Distances,
+    tree: Option<&Field<Branch, Min>>,
+) -> Result<()> {
     let sources: Frontier = sources.iter().filter_map(|&source| graph.master(source)).collect();
     let edges = || graph.proxies().iter().flat_map(|proxy| graph.outgoing().edges(proxy));
     let refute = |proxy: Option<Proxy>, flaw: &str| {
@@ -28,17 +54,17 @@ pub fn verify<L: Length>(
         )
     };
 
-    refute(sources.iter().find(|&source| at(source) != L::ZERO), "is a source, but not at 0")?;
-    let shortcut = edges().find(|edge| at(edge.from).plus(edge.length()) < at(edge.to));
+    refute(sources.iter().find(|&source| !is_zero(source)), "is a source, but not at 0")?;
+    let shortcut = edges().find(|edge| compare_offer(edge) == Some(Ordering::Less));
     refute(shortcut.map(|edge| edge.to), "has a path shorter than its distance")?;
 
     let tree = tree.map(|tree| from_masters(host, graph, tree.values()));
     let branch = |proxy: Proxy| tree.as_ref().map(|tree| tree[proxy.index()]);
     let reached = flood(host, graph, &sources, |edge| {
         let child = branch(edge.from).map(|branch| branch.child_of(graph.id(edge.from)));
-        at(edge.from).plus(edge.length()) == at(edge.to) && child == branch(edge.to)
+        compare_offer(edge) == Some(Ordering::Equal) && child == branch(edge.to)
     });
-    let is_unfounded = |&master: &Proxy| match at(master) == L::INFINITE {
+    let is_unfounded = |&master: &Proxy| match is_infinite(master) {
         true => branch(master).is_some_and(|branch| branch != Branch::UNREACHED),
         false if sources.contains(master) => {
             branch(master).is_some_and(|own| own != Branch::root(graph.id(master)))
@@ -68,7 +94,7 @@ fn flood(
     host: &Host,
     graph: &Graph,
     start: &Frontier,
-    passes: impl Fn(&roundwise::Edge) -> bool,
+    passes: impl Fn(&Edge) -> bool,
 ) -> Vec<bool> {
     let mut reached = vec![false; graph.proxy_count()];
     let mut stack = Vec::from_iter(start.iter());

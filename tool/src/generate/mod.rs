@@ -69,6 +69,7 @@ enum Kind {
     },
 }
 
+#[inline]
 pub fn run(options: &Options) -> Result<()> {
     let Options { ref kind, weights, seed, ref output } = *options;
     let open = |file: &GraphFile| -> Result<(Destination, NamedGraph)> {
