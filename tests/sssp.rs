@@ -30,6 +30,29 @@ fn several_sources_name_the_nearest() {
 }
 
 #[test]
+fn a_cutoff_reaches_what_is_exactly_that_far() {
+    let run = |graph: &str, options: &str| {
+        app("sssp")
+            .args("- --source a --verify --ranks 2")
+            .args(options)
+            .stdin(graph)
+            .succeeds()
+            .table()
+    };
+    let (reals, integers) = ("a b 1.5\nb c 2\nc d 0.25\n", "a b 1\nb c 2\nc d 1\n");
+    assert_eq!(run(reals, "--cutoff 3.5"), "vertex distance\na 0\nb 1.5\nc 3.5\nd inf\n");
+    assert_eq!(run(integers, "--cutoff 3.9"), "vertex distance\na 0\nb 1\nc 3\nd inf\n");
+    assert_eq!(
+        run(integers, "--cutoff inf --target d"),
+        "vertex distance path\nd 4 [\"a\",\"b\",\"c\",\"d\"]\n"
+    );
+    assert_eq!(run(integers, "--cutoff 3 --target d"), "vertex distance path\nd inf \n");
+    // What lies beyond the cutoff need not fit in any type.
+    let huge = "a b 18446744073709551000\nb c 18446744073709551000\n";
+    assert_eq!(run(huge, "--cutoff 5"), "vertex distance\na 0\nb inf\nc inf\n");
+}
+
+#[test]
 fn groups_have_their_own_distances() {
     let scratch = Scratch::new();
     let graph = scratch.file("line.txt", "a b 1.5\nb c 2\n");

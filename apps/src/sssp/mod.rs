@@ -27,7 +27,8 @@ mod tree;
 mod verify;
 
 use roundwise::{
-    Buckets, Edge, Error, Field, Graph, Host, Length, Min, Read, Result, VertexId, Write,
+    Buckets, Edge, Error, Field, Graph, Host, Length, Min, Proxy, Read, Result, VertexId, Weight,
+    Write,
 };
 pub use tracker::ShortestPaths;
 pub use tree::{Branch, Paths, tree};
@@ -41,6 +42,8 @@ pub struct Options {
     pub delta: Option<f64>,
     /// Whether [`ShortestPaths`] keeps the tree of shortest paths too.
     pub tree: bool,
+    /// A vertex that is farther than this counts as unreachable, and the search never visits it.
+    pub cutoff: Option<Weight>,
 }
 
 /// Each vertex's distance from the nearest source, or [`Length::INFINITE`]. Read it at masters.
@@ -56,20 +59,24 @@ pub fn sssp<L: Length>(
 ) -> Result<Field<L, Min>> {
     let starts = sources.iter().map(|&source| (source, L::ZERO));
     let extend = |edge: Edge, distance: L| distance.plus(edge.length());
-    let mut distance = search(host, graph, starts, options.bucket_of(graph)?, extend);
-    check_range(host, graph, &mut distance)?;
+    let mut distance =
+        search(host, graph, starts, options.too_far(), options.bucket_of(graph)?, extend);
+    check_range(host, graph, options, &mut distance)?;
     Ok(distance)
 }
 
 /// The least length of a path to each vertex, from vertices that start with a length of their own.
+///
+/// All others start at `too_far`, so that no path of that length or more improves them.
 fn search<L: Length>(
     host: &Host,
     graph: &Graph,
     starts: impl Iterator<Item = (VertexId, L)>,
+    too_far: L,
     bucket_of: impl Fn(L) -> u64 + Sync,
     extend: impl Fn(Edge, L) -> L + Sync,
 ) -> Field<L, Min> {
-    let mut distance = Field::new(graph, L::INFINITE);
+    let mut distance = Field::new(graph, too_far);
     for (source, start) in starts.filter_map(|(id, start)| Some((graph.master(id)?, start))) {
         distance.offer(source, start);
     }
@@ -81,10 +88,24 @@ fn search<L: Length>(
         });
         host.sync(graph, &mut distance, Write::Dst, Read::Src);
     }
+    if too_far < L::INFINITE {
+        let all = (0..graph.proxy_count()).map(Proxy::from_index);
+        let unreached = all.filter(|&proxy| distance.peek(proxy) == too_far).collect();
+        distance.reset(&unreached, L::INFINITE);
+    }
     distance
 }
 
 impl Options {
+    /// The least length that is beyond the cutoff.
+    fn too_far<L: Length>(&self) -> L {
+        match self.cutoff {
+            None => L::INFINITE,
+            Some(cutoff) if L::IS_REAL => L::from_weight(Weight::Real(cutoff.as_f64().next_up())),
+            Some(cutoff) => L::from_weight(cutoff).plus(L::from_weight(Weight::Integer(1))),
+        }
+    }
+
     fn delta_for(&self, graph: &Graph) -> f64 {
         self.delta.unwrap_or_else(|| choose_delta(graph))
     }
@@ -97,6 +118,9 @@ impl Options {
         let weights = graph.summary().weights;
         if weights.lightest.as_f64() < 0.0 {
             return Err(Error::new("shortest paths need weights that are not negative"));
+        }
+        if self.cutoff.is_some_and(|cutoff| !(0.0..).contains(&cutoff.as_f64())) {
+            return Err(Error::usage("a cutoff must be 0 or more"));
         }
         if weights.is_real() && !L::IS_REAL {
             return Err(Error::new("the graph has real weights, so its distances need `f64`"));
@@ -121,8 +145,13 @@ fn choose_delta(graph: &Graph) -> f64 {
 
 /// A sum that is too large becomes infinite, which leaves an edge from a reached vertex to one
 /// that seems unreachable.
-fn check_range<L: Length>(host: &Host, graph: &Graph, distance: &mut Field<L, Min>) -> Result<()> {
-    if graph.summary().weights.fits::<L>() {
+fn check_range<L: Length>(
+    host: &Host,
+    graph: &Graph,
+    options: &Options,
+    distance: &mut Field<L, Min>,
+) -> Result<()> {
+    if graph.summary().weights.fits::<L>() || options.too_far::<L>() < L::INFINITE {
         return Ok(());
     }
     host.sync(graph, distance, Write::Master, Read::Any);

@@ -67,8 +67,15 @@ impl Packing {
         };
         let bucket_of = options.bucket_of::<u64>(graph)?;
         let starts = sources.iter().copied().zip((0..).map(|place| place << source_shift));
-        let mut label =
-            search(host, graph, starts, |label| bucket_of(label >> distance_shift), extend);
+        let too_far = options.too_far::<u64>().saturating_mul(1 << distance_shift);
+        let mut label = search(
+            host,
+            graph,
+            starts,
+            too_far,
+            |label| bucket_of(label >> distance_shift),
+            extend,
+        );
         host.sync(graph, &mut label, Write::Master, Read::Any);
 
         // The labels are right if no edge can carry any of them out of its digits.

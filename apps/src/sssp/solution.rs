@@ -1,7 +1,5 @@
 //! Distances and their tree in one type of length, and how a batch's damage to them is mended.
 
-use std::marker::PhantomData;
-
 use roundwise::{
     Applied, Buckets, Field, Frontier, Graph, Host, Length, LengthType, Min, Proxy, Read, Result,
     Value, VertexId, Weight, Write,
@@ -9,7 +7,8 @@ use roundwise::{
 
 use super::packed::Packing;
 use super::repair::{BucketOf, Damage, Repair, Rule};
-use super::{Branch, Options, check_range, sssp, tree, verify};
+use super::verify::verify_within;
+use super::{Branch, Options, check_range, sssp, tree};
 
 /// A solution whose type of length is hidden, so that it can widen with the weights.
 pub(super) trait AnySolution: Send + Sync {
@@ -78,7 +77,8 @@ impl<L: Length> AnySolution for Solution<L> {
     }
 
     fn verify(&self, host: &Host, graph: &Graph, sources: &[VertexId]) -> Result<()> {
-        verify(host, graph, sources, &self.distance, self.tree.as_ref())
+        let too_far = self.options.too_far();
+        verify_within(host, graph, sources, too_far, &self.distance, self.tree.as_ref())
     }
 
     fn follow(&mut self, host: &Host, graph: &Graph, applied: &Applied) {
@@ -113,10 +113,10 @@ impl<L: Length> AnySolution for Solution<L> {
                 &mut outdated.insert((delta, Buckets::new(bucket_of).with_history())).1
             }
         };
-        let repair =
-            Repair { damage, rule: Distances(PhantomData), labels: &mut self.distance, buckets };
+        let rule = Distances { too_far: self.options.too_far() };
+        let repair = Repair { damage, rule, labels: &mut self.distance, buckets };
         let Some(moved) = repair.run(host, Frontier::default()) else { return Ok(None) };
-        check_range(host, graph, &mut self.distance)?;
+        check_range(host, graph, &self.options, &mut self.distance)?;
         let Some(labels) = &mut self.tree else { return Ok(Some(moved)) };
         let is_tight = &|from, to, weight| tree::is_tight(&self.distance, from, to, weight);
         let rule = Branches { graph, is_tight };
@@ -124,7 +124,9 @@ impl<L: Length> AnySolution for Solution<L> {
     }
 }
 
-struct Distances<L>(PhantomData<L>);
+struct Distances<L> {
+    too_far: L,
+}
 
 impl<L: Length> Rule for Distances<L> {
     type Label = L;
@@ -136,7 +138,7 @@ impl<L: Length> Rule for Distances<L> {
 
     #[inline(always)]
     fn extend(&self, _: Proxy, _: Proxy, weight: Weight, distance: L) -> Option<L> {
-        Some(distance.plus(L::from_weight(weight)))
+        Some(distance.plus(L::from_weight(weight))).filter(|&sum| sum < self.too_far)
     }
 
     #[inline(always)]

@@ -20,12 +20,27 @@ pub fn verify<L: Length>(
     distance: &Field<L, Min>,
     tree: Option<&Field<Branch, Min>>,
 ) -> Result<()> {
+    verify_within(host, graph, sources, L::INFINITE, distance, tree)
+}
+
+/// As [`verify`], where a path that is `too_far` or longer counts as none.
+pub(super) fn verify_within<L: Length>(
+    host: &Host,
+    graph: &Graph,
+    sources: &[VertexId],
+    too_far: L,
+    distance: &Field<L, Min>,
+    tree: Option<&Field<Branch, Min>>,
+) -> Result<()> {
     let distance = from_masters(host, graph, distance.values());
     let at = |proxy: Proxy| distance[proxy.index()];
     let distances = Distances {
         is_zero: &|proxy| at(proxy) == L::ZERO,
         is_infinite: &|proxy| at(proxy) == L::INFINITE,
-        compare_offer: &|edge| at(edge.from).plus(edge.length()).partial_cmp(&at(edge.to)),
+        compare_offer: &|edge| {
+            let sum = at(edge.from).plus(edge.length());
+            if sum < too_far { sum } else { L::INFINITE }.partial_cmp(&at(edge.to))
+        },
     };
     check(host, graph, sources, &distances, tree)
 }

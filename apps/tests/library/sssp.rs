@@ -105,17 +105,24 @@ fn tree_by_the_rule(sample: &Sample, sources: &[u64]) -> Vec<Option<(u64, u64, O
     found
 }
 
-fn assert_tree_follows_the_rule(sample: &Sample, setup: &Setup, sources: &[u64]) {
+fn assert_tree_follows_the_rule(
+    sample: &Sample,
+    setup: &Setup,
+    sources: &[u64],
+    cutoff: Option<u64>,
+) {
     let mut options = Options::default();
-    options.tree = true;
+    (options.tree, options.cutoff) = (true, cutoff.map(Weight::from));
     let found = sample.run(setup, |host, graph| {
         let paths = ShortestPaths::solve(host, &graph, sources, &options)?;
+        paths.verify(host, &graph)?;
         Ok(in_order(host, &graph, |master| {
             let (distance, branch) = (paths.distance(master)?, paths.tree()?.get(master));
             Some((u64::from_weight(distance), branch.source()?, branch.parent()))
         }))
     });
-    assert!(found == tree_by_the_rule(sample, sources));
+    let within = |row: Option<(u64, _, _)>| row.filter(|row| row.0 <= cutoff.unwrap_or(u64::MAX));
+    assert!(found.into_iter().eq(tree_by_the_rule(sample, sources).into_iter().map(within)));
 }
 
 proptest! {
@@ -127,8 +134,10 @@ proptest! {
         sample in samples(3..=40, 0..=3),
         setup in setups(),
         factor in prop::sample::select(vec![1, 1, 1 << 40, 1 << 43, 1 << 55]),
+        cutoff in prop::option::of(0..6u64),
     ) {
-        assert_tree_follows_the_rule(&scaled(sample, factor), &setup, &[2, 0, 1, 0]);
+        let cutoff = cutoff.map(|cutoff| cutoff * factor);
+        assert_tree_follows_the_rule(&scaled(sample, factor), &setup, &[2, 0, 1, 0], cutoff);
     }
 }
 
@@ -142,6 +151,7 @@ fn a_path_that_outgrows_its_packed_label_is_found_the_long_way() {
             &Sample { vertices: 1000, directed: true, edges },
             &ALONE,
             &[0],
+            None,
         );
     }
 }

@@ -72,9 +72,9 @@ impl Model {
         }
     }
 
-    fn distances(&self) -> BTreeMap<Name, Option<Weight>> {
+    fn distances(&self, cutoff: u64) -> BTreeMap<Name, Option<Weight>> {
         let all = self.sample().dijkstra(&Vec::from_iter(self.sources.iter().copied()));
-        let finite = |v: u64| Some(all[v as usize]).filter(|&d| d != u64::MAX).map(Weight::Integer);
+        let finite = |v: u64| Some(all[v as usize]).filter(|&d| d <= cutoff).map(Weight::Integer);
         self.vertices.iter().map(|&v| (v.into(), finite(v))).collect()
     }
 
@@ -122,11 +122,22 @@ fn follow(
     stream: &[Vec<Change>],
     tree: bool,
 ) -> Vec<usize> {
+    follow_within(sample, setup, sources, stream, tree, None)
+}
+
+fn follow_within(
+    sample: &Sample,
+    setup: &Setup,
+    sources: &[u64],
+    stream: &[Vec<Change>],
+    tree: bool,
+    cutoff: Option<u64>,
+) -> Vec<usize> {
     let mut options = Options::default();
-    options.tree = tree;
+    (options.tree, options.cutoff) = (tree, cutoff.map(Weight::from));
     let states = stream.iter().scan(Model::new(sample, sources), |model, changes| {
         changes.iter().for_each(|change| model.apply(change));
-        Some((model.clone(), model.distances()))
+        Some((model.clone(), model.distances(cutoff.unwrap_or(u64::MAX - 1))))
     });
     let states = Vec::from_iter(states);
     sample.run(setup, |host, mut graph| {
@@ -176,10 +187,11 @@ proptest! {
         seed in any::<u64>(),
         weights in prop::sample::select(vec![0..=1, 1..=1, 0..=9, 1..=300, 0..=1 << 40]),
         tree in any::<bool>(),
+        cutoff in prop::option::weighted(0.3, 0..12u64),
     ) {
         let sources = &[0][..sample.vertices.min(1) as usize];
         let stream = Model::new(&sample, sources).random_stream(seed, 8, weights, true);
-        follow(&sample, &setup, sources, &stream, tree);
+        follow_within(&sample, &setup, sources, &stream, tree, cutoff);
     }
 }
 

@@ -11,8 +11,8 @@ use std::process::ExitCode;
 
 use answers::Answers;
 use groups::Groups;
-use roundwise::{Change, Graph, Job, Name, Result, UpdateOptions, Updates, WeightUse};
-use roundwise_apps::cli::SourcesFile;
+use roundwise::{Change, Graph, Job, Name, Result, UpdateOptions, Updates, Weight, WeightUse};
+use roundwise_apps::cli::{self, SourcesFile};
 use roundwise_apps::sssp;
 use rows::Columns;
 use stream::Stream;
@@ -51,6 +51,10 @@ struct Options {
     #[arg(long)]
     paths: bool,
 
+    /// Count a vertex that is farther than D as unreachable
+    #[arg(long, value_name = "D", value_parser = cli::cutoff, allow_negative_numbers = true)]
+    cutoff: Option<Weight>,
+
     /// The width of a bucket of distances [default: chosen from the graph]
     #[arg(long, value_name = "D", value_parser = positive)]
     delta: Option<f64>,
@@ -86,11 +90,12 @@ fn main() -> ExitCode {
         };
         let mut search = sssp::Options::default();
         (search.delta, search.tree) = (options.delta, columns.parents || columns.paths);
+        search.cutoff = options.cutoff;
         match &options.target {
-            Some(name) if updates.is_none() => {
+            Some(name) if updates.is_none() && options.cutoff.is_none() => {
                 return target::run(job, &graph, &groups, name, columns, options.delta);
             }
-            Some(name) if graph.vertex(host, name).is_err() => {
+            Some(name) if updates.is_some() && graph.vertex(host, name).is_err() => {
                 job.warn(format_args!("the graph has no vertex '{name}' yet"))
             }
             _ => {}
