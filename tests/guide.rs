@@ -46,8 +46,10 @@ fn the_app_in_the_guide_builds_outside_the_workspace_and_runs() {
     assert!(blocks("rust")[0].lines().count() < 40);
     let scratch = Scratch::new();
     write_crate(&scratch);
-    build(cargo(&scratch.path(""), "build --offline"));
-    assert!(build(cargo(&scratch.path(""), "test --offline")).contains("ok. 2 passed"));
+    let parquet = if cfg!(feature = "parquet") { "--features roundwise/parquet" } else { "" };
+    let cargo = |arguments| cargo(&scratch.path(""), arguments).args(parquet);
+    build(cargo("build --offline"));
+    assert!(build(cargo("test --offline")).contains("ok. 2 passed"));
 
     let expected = &blocks("text")[0];
     for run in both_transports(4, "widest").into_iter().chain([app("widest")]) {
@@ -60,7 +62,8 @@ fn the_app_in_the_guide_builds_outside_the_workspace_and_runs() {
 
 /// `cargo test` has built the examples already, unless it was told to build only this test.
 fn example(name: &str) -> PathBuf {
-    build(cargo(repository(), &format!("build --offline --example {name}")));
+    let parquet = if cfg!(feature = "parquet") { "--features parquet" } else { "" };
+    build(cargo(repository(), &format!("build --offline --example {name} {parquet}")));
     executable("examples").join(name)
 }
 

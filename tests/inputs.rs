@@ -82,3 +82,75 @@ fn bad_input_is_refused_with_its_cause() {
     }
     app("sssp").args("- --source 1 --columns 1").stdin("1 2\n").fails(2, "--columns takes");
 }
+
+#[test]
+fn side_files_follow_their_headers() {
+    let scratch = Scratch::new();
+    let graph = scratch.file("g.gr", GRAPHS[2]);
+    let sssp = || app("sssp").arg(&graph);
+    for sources in [
+        "c x\np aux sp ss 1\ns 1\n",
+        "Depots\nnote,node\nfirst,1\n",
+        "Depots\n1\n",
+        "Start here\nvertex note\n1 x\n",
+        "Source vertices for today\n1\n",
+    ] {
+        let outcome = sssp().option("--sources", scratch.file("s", sources)).succeeds();
+        assert_eq!(outcome.table(), DISTANCES, "{sources:?}");
+    }
+    for queries in ["p aux sp p2p 1\nq 1 3\n", "My trips\ntarget,why,source\n3,work,1\n"] {
+        let run = app("route")
+            .arg(&graph)
+            .args("--ranks 2")
+            .option("--queries", scratch.file("q", queries));
+        assert_eq!(run.succeeds().rows(), [["1", "3", "9", "[1,2,3]"]]);
+    }
+    let piped = app("route").arg(&graph).args("--queries -").stdin("to from\n3 1\n").succeeds();
+    assert_eq!(piped.rows()[0][..3], ["1", "3", "9"]);
+    let updates =
+        "Works\nto,from,op,cost,why\n4,3,add,1,new\n,,commit\n2,1,delete,4\n3,1,add,2\ncommit\n";
+    let outcome = sssp().args("--source 1 --ranks 2 --updates -").stdin(updates).succeeds();
+    assert_eq!(outcome.table(), "vertex distance\n1 0\n2 inf\n3 2\n4 3\n");
+    sssp()
+        .args("--source 1 --updates -")
+        .stdin("ad 1 2\nadd 1 3\n")
+        .fails(1, "'ad' is not a change");
+}
+
+#[test]
+fn numeric_names_hold_for_sources_and_updates_too() {
+    let scratch = Scratch::new();
+    let run = app("sssp")
+        .arg(scratch.file("g", "1.0 2\n"))
+        .args("--numeric-names --source 1.0 --updates -");
+    assert_eq!(run.stdin("add 2.0 03\n").succeeds().table(), "vertex distance\n1 0\n2 1\n3 2\n");
+}
+
+#[test]
+fn an_app_that_ignores_weights_says_so() {
+    let notes = |name: &str, arguments: &str, graph| {
+        let outcome = app(name).args(arguments).stdin(graph).succeeds();
+        outcome.stderr.matches("the file's weights are ignored").count()
+    };
+    for name in ["pagerank", "components", "kcore", "clustering", "communities", "betweenness"] {
+        assert_eq!(notes(name, "-", GRAPHS[0]), 1, "{name}");
+    }
+    assert_eq!(notes("bfs", "- --source 1", GRAPHS[0]), 1);
+    assert_eq!(notes("bfs", "- --source 1 --unweighted", GRAPHS[0]), 0);
+    assert_eq!(notes("bfs", "- --source 1", "1 2\n"), 0);
+    assert_eq!(notes("sssp", "- --source 1", GRAPHS[0]), 0);
+}
+
+#[test]
+fn ranks_share_out_a_folder_whose_parts_no_output_replaces() {
+    let scratch = Scratch::new();
+    std::fs::create_dir(scratch.path("g")).unwrap();
+    for (index, row) in GRAPHS[0].lines().enumerate() {
+        scratch.file(&format!("g/part-{index}"), format!("src dst weight\n{row}\n"));
+    }
+    for run in both_transports(3, "sssp") {
+        assert_eq!(run.arg(scratch.path("g")).args("--source 1").succeeds().table(), DISTANCES);
+    }
+    let run = app("sssp").arg(scratch.path("g")).args("--source 1");
+    run.option("--output", scratch.path("g/part-1")).fails(2, "would overwrite the input");
+}

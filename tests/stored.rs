@@ -91,6 +91,7 @@ fn what_cannot_work_is_refused_and_leaves_no_file() {
     sssp("").fails(1, "g.rwg: the weight -3 is negative (--unweighted ignores weights)");
     assert_eq!(sssp("--unweighted").succeeds().table(), "vertex distance\n1 0\n2 1\n3 2\n");
     sssp("--directed").fails(2, "g.rwg: this is a stored graph, which --directed cannot change");
+    sssp("--numeric-names").fails(2, "which --numeric-names cannot change");
     sssp("--columns 2,1").fails(2, "which --columns cannot change");
     let piped = app("sssp").args("- --source 1").stdin(fs::read(&file).unwrap());
     piped.fails(1, "a stored graph");

@@ -99,7 +99,7 @@ pub use graph::{Applied, Batch, Change, EdgeChange, Event, EventKind};
 pub use harness::{Job, UpdateOptions, Updates, main, version};
 #[cfg(fuzzing)]
 pub use io::whole::compare_readings;
-pub use io::{FileInfo, Format, Line, Lines, ReadOptions, Weight, WeightUse};
+pub use io::{FileInfo, Format, Line, Lines, ReadOptions, SideColumns, Weight, WeightUse};
 pub use memory::{large_vec, prefetch};
 #[cfg(feature = "mpi")]
 pub use mpi;

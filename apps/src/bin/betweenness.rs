@@ -71,12 +71,8 @@ fn main() -> ExitCode {
         let ends = EndFiles::read(host, &options.sources, &options.targets)?;
         let graph =
             job.load(if options.weighted { WeightUse::Positive } else { WeightUse::Ignored })?;
-        match (options.weighted, job.file_has_weights()) {
-            (false, true) if !job.read_options().unweighted => {
-                job.note("the file's weights are ignored; --weighted uses them");
-            }
-            (true, false) => job.note("the file has no weights, so every edge counts 1"),
-            _ => {}
+        if options.weighted && !job.file_has_weights() {
+            job.note("the file has no weights, so every edge counts 1");
         }
         let mut request = options.request();
         (request.sources, request.targets) = ends.resolve(job, &graph)?;

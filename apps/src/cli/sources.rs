@@ -2,7 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use roundwise::{Error, Graph, Host, Job, Line, Lines, Name, Result, VertexId};
+use roundwise::{Error, Graph, Host, Job, Line, Lines, Name, Result, SideColumns, VertexId};
+
+const FORM: &str = "VERTEX [GROUP]";
 
 /// The lines of a sources file, read before the graph so that a mistake in it costs no load.
 #[derive(Clone, Debug)]
@@ -26,8 +28,9 @@ impl SourcesFile {
         let path = path.as_ref().to_owned();
         let read = || Lines::open(&path)?.collect::<Result<Vec<Line>>>();
         let lines = host.broadcast((host.rank() == 0).then(read))?;
-        check_fields(&path, &lines[Line::count_heading(&lines, |_| false)..])?;
-        Ok(Self { path, lines })
+        let file = Self { path, lines };
+        file.rows(&SideColumns::find(FORM, &file.lines, &|_| false))?;
+        Ok(file)
     }
 
     /// About how many groups the file names.
@@ -36,30 +39,39 @@ impl SourcesFile {
     }
 
     /// The sources in the file's order, repeats included. Fails at a vertex that the graph lacks.
-    pub fn resolve(&self, host: &Host, graph: &Graph) -> Result<Vec<Source>> {
-        let names: Vec<Name> =
-            self.lines.iter().map(|line| line.fields[0].as_str().into()).collect();
-        let vertices = graph.find(host, &names);
-        let heading = Line::count_heading(&self.lines, |index| vertices[index].is_some());
-        check_fields(&self.path, &self.lines[heading..])?;
+    pub fn resolve(&self, job: &Job, graph: &Graph) -> Result<Vec<Source>> {
+        let top = self.lines.iter().take(SideColumns::TOP_LINES);
+        let top =
+            graph.find(job.host(), &Vec::from_iter(top.map(|line| line.fields[0].as_str().into())));
+        let columns = SideColumns::find(FORM, &self.lines, &|index| top[index].is_some());
+        if let Some(doubt) = columns.doubt() {
+            job.warn(Error::at_line(&self.path, self.lines[0].number, doubt));
+        }
+        let rows = self.rows(&columns)?;
+        let names: Vec<Name> = rows.iter().map(|(_, fields)| fields[0].as_str().into()).collect();
         let mut sources = Vec::new();
-        for (line, vertex) in self.lines.iter().zip(vertices).skip(heading) {
-            let group = line.fields.get(1).map(|group| group.as_str().into());
-            match vertex {
-                Some(vertex) => sources.push(Source { vertex, group }),
-                None => {
-                    let cause = format!("the graph has no vertex '{}'", line.fields[0]);
-                    return Err(Error::at_line(&self.path, line.number, cause));
-                }
-            }
+        for ((line, fields), vertex) in rows.iter().zip(graph.find(job.host(), &names)) {
+            let unknown = || format!("the graph has no vertex '{}'", fields[0]);
+            let vertex = vertex.ok_or_else(|| Error::at_line(&self.path, *line, unknown()))?;
+            let group = fields.get(1).map(|group| group.as_str().into());
+            sources.push(Source { vertex, group });
         }
         Ok(sources)
+    }
+
+    /// The number and the fields of each line below the heading.
+    fn rows(&self, columns: &SideColumns) -> Result<Vec<(u64, Vec<String>)>> {
+        let row = |line: &Line| match columns.fields(line) {
+            Ok(fields) => Ok((line.number, fields)),
+            Err(cause) => Err(Error::at_line(&self.path, line.number, cause)),
+        };
+        self.lines[columns.heading()..].iter().map(row).collect()
     }
 
     /// The distinct vertices in ascending order, for an app without groups. Notes any repeats, with
     /// the `role` that they have.
     pub fn distinct(&self, job: &Job, graph: &Graph, role: &str) -> Result<Vec<VertexId>> {
-        let listed = self.resolve(job.host(), graph)?;
+        let listed = self.resolve(job, graph)?;
         let mut sources: Vec<_> = listed.iter().map(|source| source.vertex).collect();
         sources.sort_unstable();
         sources.dedup();
@@ -72,15 +84,4 @@ impl SourcesFile {
         }
         Ok(sources)
     }
-}
-
-fn check_fields(path: &Path, lines: &[Line]) -> Result<()> {
-    if let Some(line) = lines.iter().find(|line| line.fields.len() > 2) {
-        let cause = format!(
-            "expected VERTEX [GROUP], but found {} fields (a name with spaces goes in double quotes)",
-            line.fields.len()
-        );
-        return Err(Error::at_line(path, line.number, cause));
-    }
-    Ok(())
 }

@@ -31,6 +31,7 @@ use proxy_ids::ProxyIds;
 pub(crate) use sharing::{Ends, SharedList, Sharing};
 pub use update::{Applied, Batch, Change, EdgeChange, Event, EventKind};
 
+use crate::io::numeric_name;
 use crate::partition::Cut;
 use crate::{Error, Host, Layout, Name, Result, VertexId};
 
@@ -72,6 +73,8 @@ pub struct Graph {
     summary: Summary,
     /// The changes since the summary's estimates were taken.
     unsurveyed_changes: u64,
+    /// Whether a name that is looked up may be any spelling of a number.
+    pub(crate) numeric_names: bool,
     /// Whether a batch has been applied.
     has_changed: bool,
 }
@@ -211,7 +214,11 @@ impl Graph {
 
     /// The vertex of each name, where there is one. All ranks pass the same names.
     pub fn find(&self, host: &Host, names: &[Name]) -> Vec<Option<VertexId>> {
-        let entries = self.directory.look_up(host, names.iter()).into_iter();
+        let respell =
+            |name: &Name| numeric_name(&name.to_string()).unwrap_or_else(|_| name.clone());
+        let numbers = self.numeric_names.then(|| Vec::from_iter(names.iter().map(respell)));
+        let entries =
+            self.directory.look_up(host, numbers.as_deref().unwrap_or(names).iter()).into_iter();
         entries.map(|entry| entry.filter(|entry| entry.is_alive).map(|entry| entry.id)).collect()
     }
 

@@ -121,10 +121,17 @@ impl<'a> Job<'a> {
         let partition = common.partition().unwrap_or_else(|| default.clone());
         let read = || Loaded::read(self.host, path, options, weights, &partition);
         let (loaded, info) = self.phase("read", "reading", read)?;
-        self.check_outputs(&info.side_files)?;
+        self.check_outputs(&[&info.side_files[..], &info.parts].concat())?;
         info.warnings.iter().for_each(|warning| self.warn(warning));
         info.notes.iter().for_each(|note| self.note(note));
-        let graph = self.phase("build", "partitioning", || loaded.build(self.host, &partition))?;
+        if info.has_weights && weights == WeightUse::Ignored && !options.unweighted {
+            let advice =
+                if self.invocation.offers_weighted { "; --weighted uses them" } else { "" };
+            self.note(format_args!("the file's weights are ignored{advice}"));
+        }
+        let mut graph =
+            self.phase("build", "partitioning", || loaded.build(self.host, &partition))?;
+        graph.numeric_names = options.numeric_names;
         self.say(format_args!("{}: {}", path.display(), stats::describe_graph(&graph)));
         self.stats.borrow_mut().note_graph(&graph);
         self.stats.borrow_mut().file = Some(info);
@@ -233,8 +240,11 @@ impl<'a> Job<'a> {
         options: &UpdateOptions,
         weights: WeightUse,
     ) -> Result<Option<Updates>> {
-        let weights = if self.common().read.unweighted { WeightUse::Ignored } else { weights };
-        options.updates.as_ref().map(|path| Updates::open(self.host, path, weights)).transpose()
+        let (read, Some(path)) = (&self.common().read, &options.updates) else { return Ok(None) };
+        let weights = if read.unweighted { WeightUse::Ignored } else { weights };
+        let mut updates = Updates::open(self.host, path, weights)?;
+        updates.numeric_names = read.numeric_names;
+        Ok(Some(updates))
     }
 
     /// Waits for the next batch, applies it to the graph, and lets `react` mend the answer. Both
@@ -253,9 +263,9 @@ impl<'a> Job<'a> {
             self.carry_on_after(&error);
             None
         };
-        let Some(batch) = updates.next_batch(self.host).unwrap_or_else(stop) else {
-            return Ok(None);
-        };
+        let batch = updates.next_batch(self.host);
+        updates.warning.take().inspect(|warning| self.warn(warning));
+        let Some(batch) = batch.unwrap_or_else(stop) else { return Ok(None) };
         // Ranks that napped while they waited for the batch start the clock with the others.
         self.host.barrier();
         let started = Instant::now();

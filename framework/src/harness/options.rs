@@ -12,8 +12,7 @@ use crate::{Partition, ReadOptions};
 #[derive(Args, Debug)]
 #[command(about = None, long_about = None)]
 pub(super) struct Common {
-    /// The graph: an edge list, CSV, DIMACS, PACE, Matrix Market, METIS or Galois file, compressed
-    /// or not; - is standard input
+    /// The graph: a file in any --format, compressed or not, or a folder of parts; - is standard input
     #[arg(value_name = "GRAPH", required = true, help_heading = None)]
     pub graph: Option<PathBuf>,
 
@@ -117,6 +116,8 @@ pub(super) struct Invocation {
     pub common: Common,
     /// Every path on it but the outputs.
     pub inputs: Vec<PathBuf>,
+    /// Whether the app has the option `--weighted`.
+    pub offers_weighted: bool,
 }
 
 #[cfg(feature = "mpi")]
@@ -140,6 +141,7 @@ pub(super) fn parse<Options: Parser>(program: &str) -> Result<(Invocation, Optio
         Some(own) => format!("{own}, on Roundwise {}", crate::version()),
         None => crate::version(),
     };
+    let offers_weighted = own.get_arguments().any(|option| option.get_long() == Some("weighted"));
     // Adding the common options clears the description.
     let (about, long_about) = (own.get_about().cloned(), own.get_long_about().cloned());
     let mut command = Common::augment_args(own).name(program.to_owned()).version(version);
@@ -151,7 +153,8 @@ pub(super) fn parse<Options: Parser>(program: &str) -> Result<(Invocation, Optio
     let matches = command.try_get_matches_from(std::env::args_os()).map_err(Detour::Message)?;
     let common = clap::FromArgMatches::from_arg_matches(&matches).map_err(Detour::Message)?;
     let options = Options::from_arg_matches(&matches).map_err(Detour::Message)?;
-    Ok((Invocation { program: program.into(), common, inputs: input_paths(&matches) }, options))
+    let (program, inputs) = (program.into(), input_paths(&matches));
+    Ok((Invocation { program, common, inputs, offers_weighted }, options))
 }
 
 /// Parsed apart from the rest, because clap would insist on an app's required groups of options.

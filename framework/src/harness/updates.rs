@@ -3,7 +3,13 @@
 use std::fmt::{self, Debug};
 use std::path::{Path, PathBuf};
 
-use crate::{Batch, Change, Error, Host, Lines, Name, Result, Weight, WeightUse};
+use crate::io::numeric_name;
+use crate::{
+    Batch, Change, Error, Host, Line, Lines, Name, Result, SideColumns, Weight, WeightUse,
+};
+
+/// The columns that a header must or may have.
+const FORM: &str = "CHANGE SOURCE TARGET [WEIGHT]";
 
 /// The options of an app that follows a changing graph. Flatten them into its own.
 #[derive(Clone, Debug, Default, clap::Args)]
@@ -34,8 +40,18 @@ pub struct Updates {
     weights: WeightUse,
     objection: Objection,
     /// Opened by the first read, which may wait for a producer that waits for the first answer.
-    lines: Option<Lines>,
+    input: Option<Input>,
+    pub(super) numeric_names: bool,
+    /// About a title that was skipped, until it is told.
+    pub(super) warning: Option<Error>,
     ended: bool,
+}
+
+struct Input {
+    /// The first lines that are changes, which were read in search of a header.
+    top: std::vec::IntoIter<Line>,
+    rest: Lines,
+    columns: SideColumns,
 }
 
 impl Debug for Updates {
@@ -61,7 +77,9 @@ impl Updates {
             path: path.into(),
             weights,
             objection: Box::new(|_| None),
-            lines: None,
+            input: None,
+            numeric_names: false,
+            warning: None,
             ended: false,
         })
     }
@@ -80,17 +98,23 @@ impl Updates {
         if self.ended {
             return Ok(None);
         }
-        let lines = match &mut self.lines {
-            Some(lines) => lines,
-            unopened => unopened.insert(Lines::open(&self.path)?),
-        };
-        let path = lines.path().to_owned();
-        let (mut changes, mut numbers) = (Vec::new(), Vec::new());
         self.ended = true;
-        for line in lines {
+        if self.input.is_none() {
+            self.input = Some(self.open_input()?);
+        }
+        let Input { top, rest, columns } = self.input.as_mut().expect("it was just opened");
+        let path = rest.path().to_owned();
+        let (mut changes, mut numbers) = (Vec::new(), Vec::new());
+        for line in top.map(Ok).chain(rest) {
             let line = line?;
             let refuse = |cause| Error::at_line(&path, line.number, cause);
-            let Some(change) = parse(&line.fields, self.weights).map_err(refuse)? else {
+            let fields = if columns.has_header() {
+                in_order(&line, columns).map_err(refuse)?
+            } else {
+                line.fields
+            };
+            let Some(change) = parse(&fields, self.weights, self.numeric_names).map_err(refuse)?
+            else {
                 self.ended = false;
                 break;
             };
@@ -103,12 +127,55 @@ impl Updates {
         let is_batch = !self.ended || !changes.is_empty();
         Ok(is_batch.then_some(Batch { changes, origin: Some((path, numbers)) }))
     }
+
+    /// Reads no further than the first line that can be neither a title nor a header.
+    fn open_input(&mut self) -> Result<Input> {
+        let (mut rest, mut top) = (Lines::open(&self.path)?, Vec::new());
+        let is_header = |line: &Line| {
+            SideColumns::find(FORM, std::slice::from_ref(line), &|_| false).has_header()
+        };
+        let is_change =
+            |line: &Line| !is_header(line) && parse(&line.fields, WeightUse::Any, false).is_ok();
+        let may_be_title =
+            |line: &Line| !(is_header(line) || is_change(line) || line.starts_with_numbers());
+        while top.len() < SideColumns::TOP_LINES
+            && top.last().is_none_or(may_be_title)
+            && let Some(line) = rest.next()
+        {
+            top.push(line?);
+        }
+        let columns = SideColumns::find(FORM, &top, &|index| is_change(&top[index]));
+        self.warning =
+            columns.doubt().map(|doubt| Error::at_line(rest.path(), top[0].number, doubt));
+        Ok(Input { top: top.split_off(columns.heading()).into_iter(), rest, columns })
+    }
+}
+
+/// The fields of a row of a table, which may fill columns that its change has no use for.
+fn in_order(line: &Line, columns: &SideColumns) -> Result<Vec<String>, String> {
+    if line.fields.len() == 1 {
+        return Ok(line.fields.clone());
+    }
+    let mut fields = columns.arrange(line)?;
+    fields.truncate(
+        match fields.first().ok_or("the change is missing")?.to_ascii_lowercase().as_str() {
+            "commit" => 1,
+            "delete" | "d" | "source" | "unsource" => 3,
+            _ => 4,
+        },
+    );
+    Ok(fields)
 }
 
 /// The change on a line, or `None` for `commit`.
-fn parse(fields: &[String], weights: WeightUse) -> Result<Option<Change>, String> {
+fn parse(
+    fields: &[String],
+    weights: WeightUse,
+    numeric_names: bool,
+) -> Result<Option<Change>, String> {
     let name = |field: &String| match field.as_str() {
         "" => Err("a name is empty".to_owned()),
+        name if numeric_names => numeric_name(name),
         name => Ok(Name::from(name)),
     };
     let weight = |field: Option<&String>| match field.map(|field| field.parse()).transpose()? {
@@ -118,7 +185,7 @@ fn parse(fields: &[String], weights: WeightUse) -> Result<Option<Change>, String
     let (verb, rest) = fields.split_first().expect("a line has a field");
     let expected =
         |form: &str| Err(format!("expected `{form}`, but found {} fields", fields.len()));
-    let group = || rest.get(1).map(name).transpose();
+    let group = || rest.get(1).map(|group| Name::from(group.as_str()));
     Ok(Some(match (verb.to_ascii_lowercase().as_str(), rest) {
         ("commit", []) => return Ok(None),
         ("add" | "a", [u, v] | [u, v, _]) => Change::Add(name(u)?, name(v)?, weight(rest.get(2))?),
@@ -126,8 +193,8 @@ fn parse(fields: &[String], weights: WeightUse) -> Result<Option<Change>, String
         ("delete" | "d", [u, v]) => Change::Delete(name(u)?, name(v)?),
         ("vertex", [v]) => Change::Vertex(name(v)?),
         ("drop", [v]) => Change::Drop(name(v)?),
-        ("source", [v] | [v, _]) => Change::Source(name(v)?, group()?),
-        ("unsource", [v] | [v, _]) => Change::Unsource(name(v)?, group()?),
+        ("source", [v] | [v, _]) => Change::Source(name(v)?, group()),
+        ("unsource", [v] | [v, _]) => Change::Unsource(name(v)?, group()),
         ("commit", _) => return expected("commit"),
         ("add" | "a", _) => return expected("add U V [W]"),
         ("set" | "u", _) => return expected("set U V W"),

@@ -19,6 +19,7 @@ pub(super) enum Separator {
 }
 
 impl Separator {
+    pub const COMMA: Self = Self::Byte(b',');
     pub const TAB: Self = Self::Byte(b'\t');
     pub const SEMICOLON: Self = Self::Byte(b';');
 
@@ -94,8 +95,8 @@ pub(super) const UNCLOSED_QUOTE: &str = "a double quote opens a field and is not
 /// The fields of one record, without padding or quotes.
 pub(super) type Fields<'a> = Vec<Cow<'a, [u8]>>;
 
-/// Fields beyond this many are not kept.
-const MOST_FIELDS: usize = 1 << 16;
+/// A table's fields beyond this many are not kept.
+pub(super) const MOST_FIELDS: usize = 1 << 16;
 
 /// A position at the start of a line.
 #[derive(Clone, Copy)]
@@ -163,6 +164,16 @@ impl<'a> Cursor<'a> {
 
     /// Passes a record, which quotes may stretch over several lines. Empty last fields are left out.
     pub fn split(&mut self, separator: Separator, fields: &mut Fields<'a>) -> Result<(), Flaw> {
+        self.split_up_to(MOST_FIELDS, separator, fields)
+    }
+
+    /// As [`Self::split`], keeping this many fields at most.
+    pub fn split_up_to(
+        &mut self,
+        most: usize,
+        separator: Separator,
+        fields: &mut Fields<'a>,
+    ) -> Result<(), Flaw> {
         fields.clear();
         loop {
             self.skip_while(|byte| separator.pads(byte));
@@ -174,7 +185,7 @@ impl<'a> Cursor<'a> {
                 Some(field) => field,
                 None => self.bare_field(separator).into(),
             };
-            if fields.len() < MOST_FIELDS {
+            if fields.len() < most {
                 fields.push(field);
             }
             if self.peek().is_none_or(is_line_end) {
@@ -265,4 +276,14 @@ pub(super) fn whole_records(bytes: &[u8], separator: Separator) -> usize {
         }
     }
     bytes.len()
+}
+
+/// Appends a field in double quotes, so that it reads back as it is.
+pub(super) fn push_quoted(text: &mut Vec<u8>, field: &[u8]) {
+    text.push(b'"');
+    for part in field.split_inclusive(|&byte| byte == b'"') {
+        text.extend_from_slice(part);
+        text.extend(part.ends_with(b"\"").then_some(b'"'));
+    }
+    text.push(b'"');
 }

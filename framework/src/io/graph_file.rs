@@ -8,7 +8,7 @@ use super::formats::{Body, Opened};
 use super::names::add_vertices;
 use super::share::{Naming, Share};
 use super::source::Source;
-use super::text::Text;
+use super::text::{Parts, Text};
 use super::{FileInfo, Format, ReadOptions, WeightUse, ldbc};
 use crate::{Error, Host, Result};
 
@@ -27,19 +27,19 @@ pub(crate) fn read(
     weights: WeightUse,
 ) -> Result<(Share, FileInfo)> {
     let weights = if options.unweighted { WeightUse::Ignored } else { weights };
-    let (source, (mut file, vertex_lists)) = on_first_rank(host, path, |source| {
+    let (source, (mut file, vertex_lists)) = on_first_rank(host, || {
         if options.format.is_none() {
             ldbc::refuse_vertex_file(path)?;
         }
-        let mut file = Opened::graph(source, options, weights)?;
+        let (source, mut file) = Opened::graph(path, options, weights)?;
         let beside = ldbc::look_beside(path, &mut file.info)?;
         let lists: Vec<PathBuf> = beside.into_iter().chain(options.vertices.clone()).collect();
-        Ok((file, lists))
+        Ok((source, (file, lists)))
     })?;
     override_direction(&mut file, options);
     let mut share = read_body(host, &mut file, source, options)?;
     let separator = match &file.body {
-        Body::Text(layout) => layout.grammar.table_separator(),
+        Body::Text(layout) | Body::Parts(layout, ..) => layout.grammar.table_separator(),
         Body::Csr(_) => None,
     };
     let mut info = file.info;
@@ -50,7 +50,7 @@ pub(crate) fn read(
     for path in vertex_lists {
         let separator = separator.unwrap_or(Separator::Blanks);
         let (source, mut list) =
-            on_first_rank(host, &path, |source| Opened::vertex_list(source, separator))?;
+            on_first_rank(host, || Opened::vertex_list(&path, options, separator))?;
         add_vertices(host, &mut share, read_body(host, &mut list, source, options)?);
         info.warnings.extend(list.info.warnings);
         info.notes.extend(list.info.notes);
@@ -62,18 +62,21 @@ pub(crate) fn read(
 /// Opens a file on rank 0, which keeps the source, and tells all ranks what it found there.
 fn on_first_rank<T: crate::transport::Message>(
     host: &Host,
-    path: &Path,
-    inspect: impl FnOnce(&mut Source) -> Result<T>,
+    open: impl FnOnce() -> Result<(Option<Source>, T)>,
 ) -> Result<(Option<Source>, T)> {
     let mut kept = None;
-    let found = (host.rank() == 0).then(|| inspect(kept.insert(Source::open(path)?)));
+    let keep = |(source, found)| {
+        kept = source;
+        found
+    };
+    let found = (host.rank() == 0).then(|| open().map(keep));
     host.broadcast(found).map(|found| (kept, found))
 }
 
 fn override_direction(file: &mut Opened, options: &ReadOptions) {
     let Some(directed) = options.direction() else { return };
     let info = &mut file.info;
-    if directed && !info.directed && info.format != Format::Metis {
+    if directed && !info.directed && !matches!(info.format, Format::Metis | Format::Gapbs) {
         let cause = format!(
             "the graph is undirected ({}), but under --directed each edge leads only the way it is listed",
             info.direction_reason
@@ -96,10 +99,16 @@ fn read_body(
                 .map_err(|cause| Error::in_file(&path, cause))?;
             Csr { path, plain_len: *plain_len, header }.read(host, source, options, info)
         }
+        Body::Parts(layout, parts, format) => {
+            info.parts = parts.iter().map(|part| part.path.clone()).collect();
+            let open = &|index| format.open(parts, index, layout);
+            Parts { path, layout, parts, open }.read(host, options, info)
+        }
         Body::Text(layout) => {
-            if let (Some(vertices), Some(edges)) = (layout.vertices, &layout.edges) {
-                check_size(host, vertices, edges.count)
-                    .map_err(|cause| Error::at_line(&path, edges.line, cause))?;
+            if let Some(vertices) = layout.vertices {
+                let (line, edges) = layout.edges.as_ref().map_or((1, 0), |x| (x.line, x.count));
+                check_size(host, vertices, edges)
+                    .map_err(|cause| Error::at_line(&path, line, cause))?;
             }
             Text { path, plain_len: *plain_len, layout }.read(host, source, options, info)
         }

@@ -4,8 +4,8 @@ use std::fmt::{self, Debug};
 use std::path::Path;
 
 use super::fields::{UNCLOSED_QUOTE, quoted_part, unescaped};
-use super::formats::is_side_header;
-use super::source::{Source, decode};
+use super::headings;
+use super::source::{Source, decode, quoted};
 use super::weight::{is_number, is_several_numbers};
 use crate::{Error, Result};
 
@@ -13,7 +13,8 @@ use crate::{Error, Result};
 ///
 /// Compression, encodings and line ends are read as in a graph file. Blank lines and `#` comments
 /// are left out. Fields are separated by a line's tabs, semicolons or commas if it has any, and
-/// otherwise by spaces. Double quotes hold a field together, and `""` inside them is a quote.
+/// otherwise by spaces. Double quotes hold a field together, and `""` inside them is a quote. Of a
+/// DIMACS `.ss` or `.p2p` file, only the vertices are given.
 ///
 /// A line that cannot be split gives an error, and the next line follows. After any other error
 /// the iterator ends.
@@ -31,6 +32,15 @@ pub struct Lines {
     failed: bool,
     /// In the order to try them: the one that split the last line comes first.
     separators: [char; 3],
+    /// If the file is a DIMACS list, the lines that it has yet to give.
+    dimacs: Option<Dimacs>,
+}
+
+/// The header of a DIMACS `.ss` or `.p2p` file may be yet to come, and then declares some lines.
+#[derive(Clone, Copy)]
+enum Dimacs {
+    Comments,
+    Lines { tag: &'static str, declared: u64, found: u64 },
 }
 
 /// A line that has at least one field.
@@ -41,6 +51,11 @@ pub struct Line {
     pub number: u64,
     /// Its fields, without padding or quotes.
     pub fields: Vec<String>,
+    /// Its fields with the empty ones, if tabs separate them and there are any such.
+    pub(super) cells: Vec<String>,
+    pub(super) starts_with_quote: bool,
+    /// Whether only spaces stand between its fields.
+    pub(super) is_spaced: bool,
 }
 
 impl Line {
@@ -48,7 +63,8 @@ impl Line {
     ///
     /// Vertices may have such names too, so ask this of a line that names no vertex.
     pub fn is_header(&self) -> bool {
-        is_side_header(&self.fields)
+        let tests = [headings::may_head_first_field, headings::may_head_second_field];
+        self.fields.iter().zip(tests).all(|(name, test)| test(name))
     }
 
     /// How many of a file's first lines are a header and the title above it.
@@ -67,7 +83,46 @@ impl Lines {
     }
 
     pub(super) fn from_source(source: Source) -> Self {
-        Self { source, failed: false, separators: ['\t', ';', ','] }
+        // Only what has arrived is looked at, so that a pipe is not waited for.
+        let text = decode(source.buffered());
+        let mut top =
+            text.split(['\n', '\r']).map(|line| Vec::from_iter(line.split_whitespace().take(3)));
+        let first = top.find(|words| !matches!(words[..], [] | ["c", ..]));
+        let dimacs =
+            first.is_some_and(|words| words == ["p", "aux", "sp"]).then_some(Dimacs::Comments);
+        Self { source, failed: false, separators: ['\t', ';', ','], dimacs }
+    }
+
+    /// Reads a line, which may have no fields.
+    fn next_line(&mut self) -> Option<Result<Line>> {
+        let number = self.source.lines + 1;
+        let text = match self.source.next_line() {
+            Ok(Some(text)) => decode(text),
+            ended => {
+                self.failed = true;
+                return ended.err().or_else(|| self.wrong_count()).map(Err);
+            }
+        };
+        let text = text.trim_start_matches('\u{feff}');
+        let fields = match &mut self.dimacs {
+            Some(dimacs) => dimacs.vertices(text),
+            None => split(text, &mut self.separators).map_err(String::from),
+        };
+        let has_gaps =
+            self.separators[0] == '\t' && (text.starts_with('\t') || text.contains("\t\t"));
+        let cells = has_gaps.then(|| split_at(text.trim_end(), |c| c == '\t', false).ok());
+        let (cells, starts_with_quote) =
+            (cells.flatten().unwrap_or_default(), text.starts_with('"'));
+        let is_spaced = !text.contains(self.separators);
+        let line =
+            fields.map(|fields| Line { number, fields, cells, starts_with_quote, is_spaced });
+        Some(line.map_err(|cause| Error::at_line(self.path(), number, cause)))
+    }
+
+    fn wrong_count(&self) -> Option<Error> {
+        let Some(Dimacs::Lines { declared, found, .. }) = self.dimacs else { return None };
+        let cause = format!("the header declares {declared} lines, but the file has {found}");
+        (declared != found).then(|| self.source.error(cause))
     }
 
     /// The name to give the input in messages.
@@ -87,30 +142,47 @@ impl Iterator for Lines {
 
     fn next(&mut self) -> Option<Result<Line>> {
         while !self.failed {
-            let fields = match self.source.next_line() {
-                Ok(line) => split(line?, &mut self.separators),
-                Err(error) => {
-                    self.failed = true;
-                    return Some(Err(error));
-                }
-            };
-            let number = self.source.lines;
-            match fields {
-                Ok(fields) if fields.is_empty() => {}
-                Ok(fields) => return Some(Ok(Line { number, fields })),
-                Err(cause) => return Some(Err(Error::at_line(self.path(), number, cause))),
+            match self.next_line()? {
+                Ok(line) if line.fields.is_empty() => {}
+                line => return Some(line),
             }
         }
         None
     }
 }
 
-fn split(line: &[u8], separators: &mut [char; 3]) -> Result<Vec<String>, &'static str> {
-    if line.contains(&0) {
+impl Dimacs {
+    fn vertices(&mut self, line: &str) -> Result<Vec<String>, String> {
+        match (&mut *self, &Vec::from_iter(line.split_whitespace())[..]) {
+            (_, [] | ["c", ..]) => {}
+            (Self::Comments, ["p", "aux", "sp", kind @ ("ss" | "p2p"), count]) => {
+                let declared =
+                    count.parse().map_err(|_| format!("{} is not a count", quoted(count)))?;
+                *self =
+                    Self::Lines { tag: if *kind == "ss" { "s" } else { "q" }, declared, found: 0 };
+            }
+            (Self::Comments, _) => {
+                return Err("expected `p aux sp ss N` or `p aux sp p2p N`".into());
+            }
+            (Self::Lines { tag, found, .. }, [first, names @ ..])
+                if first == tag && !names.is_empty() =>
+            {
+                *found += 1;
+                return Ok(names.iter().map(|&name| name.into()).collect());
+            }
+            (Self::Lines { tag, .. }, _) => {
+                return Err(format!("expected `{tag}` and vertices, but found {}", quoted(line)));
+            }
+        }
+        Ok(Vec::new())
+    }
+}
+
+fn split(line: &str, separators: &mut [char; 3]) -> Result<Vec<String>, &'static str> {
+    if line.contains('\0') {
         return Err("the line has a NUL byte, so this is not text");
     }
-    let line = decode(line);
-    let line = line.trim_start_matches('\u{feff}').trim();
+    let line = line.trim();
     let is_excel_hint = line.len() == 5 && line.starts_with("sep=");
     if is_excel_hint || line.starts_with("% ") || line.starts_with("// ") {
         return Ok(Vec::new());

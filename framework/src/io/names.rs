@@ -67,7 +67,7 @@ impl Names {
 }
 
 /// Numbers as the names that they are.
-pub(super) fn spelled(numbers: &Keys) -> Texts {
+fn spelled(numbers: &Keys) -> Texts {
     let (mut texts, mut digits) = (Texts::default(), itoa::Buffer::new());
     numbers.iter().for_each(|number| texts.push(digits.format(number)));
     texts

@@ -31,6 +31,20 @@ pub enum Format {
     /// A graph that `roundwise store` wrote
     #[value(alias = "rwg")]
     Stored,
+    /// A vertex and its neighbours on each line, as NetworkX writes
+    Adjlist,
+    /// Cytoscape's `SOURCE KIND TARGET...`
+    Sif,
+    /// GraphML
+    Graphml,
+    /// A TNTP road network
+    Tntp,
+    /// Ligra's and PBBS' `AdjacencyGraph`
+    Ligra,
+    /// gapbs' binary `.sg` and `.wsg`
+    Gapbs,
+    /// A Parquet table, in a build with the feature `parquet`
+    Parquet,
 }
 
 impl Display for Format {
@@ -56,7 +70,7 @@ pub struct ReadOptions {
     #[arg(long)]
     pub undirected: bool,
 
-    /// The columns of a table, by header name or by number from 1
+    /// The columns of a table or the attributes of edges, by header name or by number from 1
     #[arg(long, value_name = "SRC,DST[,WEIGHT]", value_delimiter = ',', action = clap::ArgAction::Set)]
     pub columns: Vec<String>,
 
@@ -71,6 +85,10 @@ pub struct ReadOptions {
     /// Count every edge as 1, whatever the file holds
     #[arg(long)]
     pub unweighted: bool,
+
+    /// Names are numbers however they are spelt: 2, 2.0 and 02 are one vertex
+    #[arg(long)]
+    pub numeric_names: bool,
 
     /// About how many times the job will go over the edges, if that is known. Loading leaves out
     /// work that a few passes cannot repay, such as numbering a road map for locality.
@@ -95,7 +113,7 @@ impl ReadOptions {
 pub struct FileInfo {
     /// The format that was read.
     pub format: Format,
-    /// `gzip`, `xz`, `bzip2` or `zstd`, if the file is compressed.
+    /// `gzip`, `xz`, `bzip2`, `zstd` or `zlib`, if the file is compressed.
     pub compression: Option<String>,
     /// `UTF-8`, `UTF-16`, `Windows-1252` or `binary`.
     pub encoding: String,
@@ -116,6 +134,9 @@ pub struct FileInfo {
     pub notes: Vec<String>,
     /// The other files that were read: lists of vertices, and LDBC's `.properties`.
     pub side_files: Vec<PathBuf>,
+    /// The part files of a folder, which no output may replace.
+    #[serde(skip)]
+    pub(crate) parts: Vec<PathBuf>,
 }
 
 impl FileInfo {
@@ -132,6 +153,7 @@ impl FileInfo {
             warnings: Vec::new(),
             notes: Vec::new(),
             side_files: Vec::new(),
+            parts: Vec::new(),
         }
     }
 

@@ -7,6 +7,10 @@ use serde::{Deserialize, Serialize};
 
 use super::share::Weight;
 use super::source::quoted;
+use crate::Name;
+
+/// An `f64` holds every whole number below this.
+pub(super) const EXACT: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
 
 /// What a run does with the weights of a graph.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -119,6 +123,18 @@ pub(super) fn is_number(text: &str) -> bool {
     text.replace(',', ".").parse::<f64>().is_ok()
 }
 
+/// The name that a number has however it is spelt. One that is negative or not whole is text.
+pub(crate) fn numeric_name(text: &str) -> Result<Name, String> {
+    match text.parse() {
+        Ok(Weight::Integer(number)) => Ok(Name::Number(number)),
+        Ok(Weight::Real(real)) if real.abs() < EXACT => Ok(Weight::Real(real).to_string().into()),
+        // Rounding would join different names, so a long one must be written plainly.
+        _ => text.parse::<i128>().map(|number| number.to_string().into()).map_err(|_| {
+            format!("the name {} is not an exact number, as --numeric-names needs", quoted(text))
+        }),
+    }
+}
+
 /// Whether this cell shows that spaces, too, separate fields.
 pub(super) fn is_several_numbers(cell: &str) -> bool {
     cell.split_whitespace().nth(1).is_some() && cell.split_whitespace().all(is_number)
@@ -126,14 +142,14 @@ pub(super) fn is_several_numbers(cell: &str) -> bool {
 
 /// Makes an integer of a whole number, however it was written.
 fn narrowest(real: f64, text: &str) -> Weight {
-    const EXACT: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
-    if (0.0..EXACT).contains(&real) && (real as u64) as f64 == real {
-        Weight::Integer(real as u64)
-    } else if real >= EXACT {
-        exact_integer(text).map_or(Weight::Real(real), Weight::Integer)
-    } else {
-        Weight::Real(real)
-    }
+    let large = (real >= EXACT).then(|| exact_integer(text)).flatten();
+    large.map_or_else(|| whole_or_real(real), Weight::Integer)
+}
+
+/// Makes an integer of a whole number that was not rounded.
+pub(super) fn whole_or_real(real: f64) -> Weight {
+    let is_whole = (0.0..EXACT).contains(&real) && (real as u64) as f64 == real;
+    if is_whole { Weight::Integer(real as u64) } else { Weight::Real(real) }
 }
 
 /// Takes from the digits what an `f64` would round.

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use roundwise::{Error, Job, Line, Lines, Name, Result, Table, Weight};
+use roundwise::{Error, Job, Line, Lines, Name, Result, SideColumns, Table, Weight};
 
 use crate::answer::{Answer, Answerer, Query};
 
@@ -24,11 +24,11 @@ pub fn answer_all(job: &Job, answerer: &mut Answerer, path: &Path) -> Result<()>
     let latencies = if host.broadcast(Some(is_stream(path))) {
         // No rows, but the header goes out, and tells the asker that the graph has loaded.
         table.write_sorted::<()>(host, &[], |_, _| ())?;
-        let latencies = answer_lines(job, answerer, path, &mut table)?;
+        let latencies = answer_lines(job, answerer, path, true, &mut table)?;
         job.stat("compute_seconds", latencies.iter().sum::<f64>());
         latencies
     } else {
-        job.compute(|| answer_lines(job, answerer, path, &mut table))?
+        job.compute(|| answer_lines(job, answerer, path, false, &mut table))?
     };
     table.finish(host)?;
     job.stat("queries", latencies.len());
@@ -42,18 +42,38 @@ fn answer_lines(
     job: &Job,
     answerer: &mut Answerer,
     path: &Path,
+    is_live: bool,
     table: &mut Table,
 ) -> Result<Vec<f64>> {
     let host = job.host();
     let mut lines = (host.rank() == 0).then(|| Lines::open(path)).transpose()?;
     let label = lines.as_ref().map_or(path, Lines::path).to_owned();
-    let (mut latencies, mut is_first) = (Vec::new(), true);
-    while let Some(line) = host.broadcast(lines.as_mut().map(Iterator::next)) {
-        let may_be_header = std::mem::take(&mut is_first);
-        let refusal = match line.and_then(|line| Ok((query_in(&line, &label)?, line))) {
+    let mut lines =
+        std::iter::from_fn(|| host.broadcast(lines.as_mut().map(Iterator::next))).fuse();
+    // An asker waits for each answer, so a stream's header can only be its first line.
+    let top: Vec<Result<Line>> =
+        lines.by_ref().take(if is_live { 1 } else { SideColumns::TOP_LINES }).collect();
+    let whole: Vec<Line> = top.iter().map_while(|line| line.clone().ok()).collect();
+    let is_query = |index: usize| {
+        let names = Vec::from_iter(whole[index].fields.iter().map(|field| field.as_str().into()));
+        answerer.graph.find(host, &names).iter().all(Option::is_some)
+    };
+    let columns = SideColumns::find("SOURCE TARGET", &whole, &is_query);
+    if let Some(doubt) = columns.doubt() {
+        job.emit(|| {
+            job.warn(Error::at_line(&label, whole[0].number, doubt));
+            Ok(())
+        })?;
+    }
+    let query_in = |line: Line| match columns.fields(&line) {
+        Ok(fields) => Ok(([0, 1].map(|end| Name::from(fields[end].as_str())), line)),
+        Err(cause) => Err(Error::at_line(&label, line.number, cause)),
+    };
+    let mut latencies = Vec::new();
+    for line in top.into_iter().skip(columns.heading()).chain(lines) {
+        let refusal = match line.and_then(query_in) {
             Err(error) => error,
             Ok((query, line)) => match answerer.answer(&query)? {
-                Answer::Unknown(_) if may_be_header && line.is_header() => continue,
                 Answer::Unknown(cause) | Answer::Failed(cause) => {
                     Error::at_line(&label, line.number, cause)
                 }
@@ -70,18 +90,6 @@ fn answer_lines(
         })?;
     }
     Ok(latencies)
-}
-
-fn query_in(line: &Line, path: &Path) -> Result<Query> {
-    let cause = match &line.fields[..] {
-        [source, target] => return Ok([source, target].map(|field| Name::from(field.as_str()))),
-        [_] => "expected SOURCE TARGET, but found one field".into(),
-        fields => format!(
-            "expected SOURCE TARGET, but found {} fields (a name with spaces goes in double quotes)",
-            fields.len()
-        ),
-    };
-    Err(Error::at_line(path, line.number, cause))
 }
 
 fn write(table: &mut Table, [source, target]: &Query, answer: &Answer) -> Result<()> {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use roundwise::{Error, Graph, Host, Name, Result, VertexId};
+use roundwise::{Error, Graph, Host, Job, Name, Result, VertexId};
 use roundwise_apps::cli::SourcesFile;
 use roundwise_apps::sssp::{Branch, Options};
 
@@ -21,7 +21,7 @@ pub struct Groups {
 
 impl Groups {
     pub fn new(
-        host: &Host,
+        job: &Job,
         graph: &Graph,
         names: &[Name],
         file: Option<&SourcesFile>,
@@ -30,9 +30,9 @@ impl Groups {
         let mut listed = BTreeMap::<Name, Vec<VertexId>>::new();
         let mut named = dealt.is_some();
         for name in names {
-            listed.entry(DEFAULT_GROUP).or_default().push(graph.vertex(host, name)?);
+            listed.entry(DEFAULT_GROUP).or_default().push(graph.vertex(job.host(), name)?);
         }
-        for source in file.map_or(Ok(Vec::new()), |file| file.resolve(host, graph))? {
+        for source in file.map_or(Ok(Vec::new()), |file| file.resolve(job, graph))? {
             named |= source.group.is_some();
             listed.entry(source.group.unwrap_or(DEFAULT_GROUP)).or_default().push(source.vertex);
         }

@@ -79,7 +79,7 @@ fn main() -> ExitCode {
             job.expect_passes(options.groups.unwrap_or(listed));
         }
         let mut graph = job.load(WeightUse::NonNegative)?;
-        let groups = Groups::new(host, &graph, &options.source, file.as_ref(), options.groups)?;
+        let groups = Groups::new(job, &graph, &options.source, file.as_ref(), options.groups)?;
         if groups.is_empty() && updates.is_none() {
             job.warn("there is no source, so nothing is reachable");
         }

@@ -79,7 +79,8 @@ impl Graph {
         partition: &Partition,
     ) -> Result<(Self, FileInfo)> {
         let (loaded, info) = Loaded::read(host, path.as_ref(), options, weights, partition)?;
-        Ok((loaded.build(host, partition)?, info))
+        let numeric_names = options.numeric_names;
+        Ok((Self { numeric_names, ..loaded.build(host, partition)? }, info))
     }
 
     /// The same graph as if it had just been loaded, with ids in vertex order and no free slots.
@@ -153,6 +154,7 @@ impl Built {
             incoming: OnceLock::new(),
             unsurveyed_changes: 0,
             has_changed: false,
+            numeric_names: false,
             outgoing,
             ids,
             masters,

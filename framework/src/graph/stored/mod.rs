@@ -87,6 +87,7 @@ fn check_options(path: &Path, manifest: &Manifest, options: &ReadOptions) -> Res
         ("--columns", !options.columns.is_empty()),
         ("--skip-lines", options.skip_lines > 0),
         ("--vertices", options.vertices.is_some()),
+        ("--numeric-names", options.numeric_names),
         ("--directed", options.directed && !manifest.directed),
     ];
     given.iter().find(|(_, is_given)| *is_given).map_or(Ok(()), |(option, _)| {

@@ -3,8 +3,10 @@
 use std::ops::Range;
 use std::path::Path;
 
-use super::header::{Header, words};
+use super::header::{Header, WeightType, words};
+use crate::io::WeightUse;
 use crate::io::share::{Chunk, Keys, Weight, Weights};
+use crate::io::weight::whole_or_real;
 use crate::{Error, Result};
 
 /// Cuts a range into pieces of at most `len`.
@@ -41,13 +43,21 @@ impl Csr<'_> {
 
     pub(super) fn chunk(&self, runs: &[Run], targets: &[u8]) -> Result<Chunk> {
         let vertices = self.header.vertices;
+        let is_paired = self.header.weight_type == WeightType::BesideTarget;
+        let weights = if is_paired && self.header.weights != WeightUse::Ignored {
+            column(words(targets).map(|pair| Weight::from((pair >> 32) as i32)))
+        } else {
+            Weights::Unit
+        };
         let (targets, largest) = if self.header.target_bytes == 4 {
             let keys: Vec<u32> =
                 targets.as_chunks().0.iter().map(|&key| u32::from_le_bytes(key)).collect();
             let largest = keys.iter().fold(0, |largest, &key| key.max(largest));
             (Keys::Narrow(keys), largest.into())
         } else {
-            (words(targets).collect(), words(targets).max().unwrap_or(0))
+            let keys =
+                || words(targets).map(|word| if is_paired { word & 0xffff_ffff } else { word });
+            (keys().collect(), keys().max().unwrap_or(0))
         };
         let sources = if u32::try_from(vertices).is_ok() {
             Keys::Narrow(expand(runs, targets.len(), |vertex| vertex as u32))
@@ -62,17 +72,24 @@ impl Csr<'_> {
             );
             return Err(Error::in_file(self.path, cause));
         }
-        Ok(Chunk { sources, targets, weights: Weights::Unit })
+        Ok(Chunk { sources, targets, weights })
     }
 
     pub(super) fn weigh(&self, chunk: &mut Chunk, bytes: &[u8]) -> Result<()> {
+        let weight_type = self.header.weight_type;
         chunk.weights = match self.header.weight_bytes {
+            0 => std::mem::take(&mut chunk.weights),
+            _ if weight_type == WeightType::Real => {
+                column(words(bytes).map(|bits| whole_or_real(f64::from_bits(bits))))
+            }
             1 => Weights::Byte(bytes.to_vec()),
             2 => narrowest(bytes, |weight| u16::from_le_bytes(weight).into()),
             4 => narrowest(bytes, |weight| u32::from_le_bytes(weight).into()),
             _ => narrowest(bytes, u64::from_le_bytes),
         };
-        if self.header.weights.accepts(Weight::Integer(0), false) {
+        if weight_type == WeightType::Unsigned
+            && self.header.weights.accepts(Weight::Integer(0), false)
+        {
             return Ok(());
         }
         (0..chunk.len()).try_for_each(|index| {
@@ -93,6 +110,12 @@ fn expand<K: Copy>(runs: &[Run], len: usize, key: impl Fn(u64) -> K) -> Vec<K> {
         keys.extend(std::iter::repeat_n(key(vertex), count as usize));
     }
     keys
+}
+
+fn column(weights: impl Iterator<Item = Weight>) -> Weights {
+    let mut column = Weights::Unit;
+    weights.enumerate().for_each(|(len, weight)| column.push(len, weight));
+    column
 }
 
 fn narrowest<const N: usize>(bytes: &[u8], read: impl Fn([u8; N]) -> u64) -> Weights {

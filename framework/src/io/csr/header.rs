@@ -6,6 +6,15 @@ use crate::Result;
 use crate::io::WeightUse;
 use crate::io::source::Source;
 
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum WeightType {
+    Unsigned,
+    /// An `f64`.
+    Real,
+    /// An `i32`, in the last four of a target's eight bytes.
+    BesideTarget,
+}
+
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Header {
     pub vertices: u64,
@@ -18,6 +27,9 @@ pub(crate) struct Header {
     /// Padding that may be there or not, which only the length of a stream will tell.
     pub possible_padding: u64,
     pub weight_bytes: u64,
+    pub weight_type: WeightType,
+    /// The bytes at the end that are not needed.
+    pub trailer: u64,
     pub weights: WeightUse,
 }
 
@@ -40,7 +52,8 @@ impl Header {
     /// The length of the file, which a false header can put beyond 64 bits.
     pub fn len(&self) -> u128 {
         let per_edge = u128::from(self.target_bytes) + u128::from(self.weight_bytes);
-        let fixed = u128::from(self.offsets_at + self.padding) + 8 * u128::from(self.vertices);
+        let fixed = u128::from(self.offsets_at + self.padding + self.trailer)
+            + 8 * u128::from(self.vertices);
         per_edge.saturating_mul(self.edges.into()).saturating_add(fixed)
     }
 

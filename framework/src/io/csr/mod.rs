@@ -6,7 +6,7 @@ mod header;
 mod stream;
 
 pub(super) use self::arrays::Csr;
-pub(super) use self::header::{Header, words};
+pub(super) use self::header::{Header, WeightType, words};
 use super::ReadOptions;
 use super::share::{Chunk, Naming, Share};
 use super::source::{Source, open_everywhere};

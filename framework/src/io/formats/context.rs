@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::sample::{Sample, TextLine, integers};
 use crate::io::source::quoted;
-use crate::io::text::{Layout, Rows, WeightAt};
+use crate::io::text::{Layout, Part, Rows, Syntax, WeightAt};
 use crate::io::{FileInfo, ReadOptions, WeightUse, csr};
 use crate::{Error, Result};
 
@@ -19,6 +19,19 @@ pub(super) const TITLE_LINES: usize = 3;
 pub(crate) enum Body {
     Text(Box<Layout>),
     Csr(csr::Header),
+    /// One table in several parts.
+    Parts(Box<Layout>, Vec<Part>, PartFormat),
+}
+
+/// How a part becomes rows of text.
+#[derive(Serialize, Deserialize)]
+pub(crate) enum PartFormat {
+    /// It is text. The first part starts with so many lines that are not rows, and any other part
+    /// may repeat the last of them.
+    Text { first_lines: u64, repeated: Vec<String> },
+    /// Each part has these row groups. The named columns are read, and the others are not.
+    #[cfg(feature = "parquet")]
+    Parquet { row_groups: Vec<std::ops::Range<usize>>, columns: Vec<Option<String>> },
 }
 
 impl From<Layout> for Body {
@@ -44,6 +57,20 @@ impl Context<'_> {
         Error::in_file(self.path, cause)
     }
 
+    /// A warning or a note about the whole file.
+    pub fn remark(self, cause: impl Display) -> String {
+        self.error(cause).to_string()
+    }
+
+    pub fn uses_weights(self) -> bool {
+        self.weights != WeightUse::Ignored
+    }
+
+    /// Rows of two names between blanks.
+    pub fn rows(self) -> Rows {
+        Rows::new(self.weights, self.options.numeric_names)
+    }
+
     /// The first line that is not a comment, or an error saying what was expected.
     pub fn header_line<'a>(self, sample: &Sample<'a>, what: &str) -> Result<TextLine<'a>> {
         let missing = || self.error(format_args!("there is no header {what}"));
@@ -64,7 +91,7 @@ impl Context<'_> {
 
     /// Rows of `U V [WEIGHT]`, with vertices from 1 to this number.
     pub fn numbered_rows(self, vertices: u64, info: &FileInfo) -> Rows {
-        let mut rows = Rows::new(self.weights);
+        let mut rows = Rows { syntax: Syntax::Words, ..self.rows() };
         rows.vertices = Some(vertices);
         rows.weight = if info.has_weights { WeightAt::Column(2) } else { WeightAt::Nowhere };
         rows.most_fields = if info.has_weights || self.options.unweighted { 3 } else { 2 };

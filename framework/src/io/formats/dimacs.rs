@@ -3,7 +3,7 @@
 use super::context::{Body, Context, TITLE_LINES};
 use super::sample::{Sample, TextLine, integers};
 use crate::io::source::quoted;
-use crate::io::text::{Grammar, Layout, Rows};
+use crate::io::text::{Grammar, Layout, Rows, Syntax};
 use crate::io::{FileInfo, Format};
 use crate::{Error, Result};
 
@@ -42,7 +42,7 @@ pub(super) fn open(sample: &Sample, context: Context) -> Result<(Body, FileInfo)
     let mut edge_lines = sample.from(header.end).lines().filter(|l| l.content.starts_with('e'));
     info.has_weights = tag == Some(b'a') || edge_lines.next().is_some_and(weighted_edge);
     info.set_direction(tag == Some(b'a'), format_args!("the header says p {kind}"));
-    let rows = Rows { tag, letter_comments: true, ..context.numbered_rows(vertices, &info) };
+    let rows = Rows { tag, syntax: Syntax::Dimacs, ..context.numbered_rows(vertices, &info) };
     let layout =
         Layout::declared(Grammar::Rows(rows), header.end, header.line(), [vertices, edges]);
     Ok((layout.into(), info))

@@ -3,7 +3,8 @@
 use super::context::{Body, Context};
 use super::sample::Sample;
 use crate::Result;
-use crate::io::csr::{Header, words};
+use crate::io::csr::{Header, WeightType, words};
+use crate::io::source::Source;
 use crate::io::{FileInfo, Format, WeightUse};
 
 /// Whether a file starts with version 1 or 2 in eight bytes, as no text does.
@@ -11,7 +12,8 @@ pub(super) fn has_magic(sample: &Sample, _: Context) -> bool {
     matches!(sample.bytes, [1 | 2, 0, 0, 0, 0, 0, 0, 0, ..])
 }
 
-pub(super) fn open(sample: &Sample, context: Context) -> Result<(Body, FileInfo)> {
+pub(super) fn open(source: &mut Source, context: Context) -> Result<(Body, FileInfo)> {
+    let sample = &Sample::of_bytes(source)?;
     let refuse = |cause: &str| Err(context.error(cause));
     if !has_magic(sample, context) {
         return refuse("this is not Galois' binary format of version 1 or 2");
@@ -37,6 +39,8 @@ pub(super) fn open(sample: &Sample, context: Context) -> Result<(Body, FileInfo)
         padding: edges % 2 * 4 * (version % 2),
         possible_padding: 0,
         weight_bytes,
+        weight_type: WeightType::Unsigned,
+        trailer: 0,
         weights,
     };
     // Version 2 needs no padding, yet Galois' own loader passes over one more target.

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::io::fields::{Cursor, Fields, Separator, is_comment, whole_lines};
+use crate::io::fields::{Cursor, Fields, Separator, is_comment, is_line_end, whole_lines};
 use crate::io::source::{LONGEST_LINE, Source, decode, too_long};
 use crate::io::text::Position;
 use crate::io::weight::is_number;
@@ -54,6 +54,13 @@ impl TextLine<'_> {
     }
 }
 
+/// A row that is in no file.
+impl From<Vec<String>> for Row {
+    fn from(content: Vec<String>) -> Self {
+        Self { content, start: Position::default(), end: Position::default() }
+    }
+}
+
 impl Row {
     /// A field, which is empty beyond the row's end.
     pub fn cell(&self, column: usize) -> &str {
@@ -80,12 +87,12 @@ impl<'a> Sample<'a> {
     /// The first bytes of a file, which need not be text.
     pub fn of_bytes(source: &'a mut Source) -> Result<Self> {
         const LEN: usize = 1024;
-        let start = Position { offset: source.offset, lines: source.lines };
+        let start = Position::of(source);
         source.fill(LEN).map(|bytes| Self { bytes, start, complete: bytes.len() < LEN })
     }
 
     pub fn of_lines(source: &'a mut Source) -> Result<Self> {
-        let start = Position { offset: source.offset, lines: source.lines };
+        let start = Position::of(source);
         let mut size = 1 << 16;
         let (len, complete) = loop {
             let bytes = source.fill(size)?;
@@ -114,6 +121,12 @@ impl<'a> Sample<'a> {
         &self.from(row.start).bytes[..(row.end.offset - row.start.offset) as usize]
     }
 
+    /// The number of empty fields at the end of a row, which its content leaves out.
+    pub fn empty_last_fields(&self, row: &Row, separator: Separator) -> usize {
+        let text = self.text(row).iter().rev().skip_while(|&&byte| is_line_end(byte));
+        text.take_while(|&&byte| separator == Separator::Byte(byte)).count()
+    }
+
     fn position(&self, cursor: &Cursor) -> Position {
         let Position { offset, lines } = self.start;
         Position { offset: offset + cursor.at as u64, lines: lines + cursor.lines }
@@ -135,9 +148,13 @@ impl<'a> Sample<'a> {
 
     /// The first records that have a field, up to any that cannot be split.
     pub fn rows(&self, separator: Separator) -> Vec<Row> {
+        self.first_rows(separator, ROWS)
+    }
+
+    pub fn first_rows(&self, separator: Separator, count: usize) -> Vec<Row> {
         let (mut cursor, mut fields) = (Cursor::new(self.bytes), Fields::new());
         let mut rows = Vec::new();
-        while !cursor.is_done() && rows.len() < ROWS {
+        while !cursor.is_done() && rows.len() < count {
             let start = self.position(&cursor);
             if cursor.comment().is_some() {
                 continue;

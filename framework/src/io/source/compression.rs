@@ -3,14 +3,18 @@
 use std::fmt::{self, Display};
 use std::io::{self, BufRead, BufReader, ErrorKind, Read};
 
+use bzip2::bufread::BzDecoder;
+use flate2::bufread::{GzDecoder, ZlibDecoder};
 use ruzstd::decoding::errors::{FrameDecoderError, ReadFrameHeaderError};
 use ruzstd::decoding::{BlockDecodingStrategy, FrameDecoder};
 
-use super::Reader;
+type Reader = Box<dyn Read + Send>;
+type Packed = BufReader<Reader>;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Compression {
     Gzip,
+    Zlib,
     Xz,
     Bzip2,
     Zstd,
@@ -20,20 +24,26 @@ pub(crate) enum Compression {
 const LARGEST_WINDOW: u64 = 1 << 31;
 
 impl Compression {
-    pub(super) const MAGIC: [(&[u8], Self); 5] = [
+    /// The bytes that start each, in which `?` stands for any byte.
+    pub(super) const MAGIC: [(&[u8], Self); 7] = [
         (b"\x1f\x8b", Self::Gzip),
+        // Hadoop's default codec.
+        (b"\x78\x9c", Self::Zlib),
         (b"\xfd7zXZ\0", Self::Xz),
-        (b"BZh", Self::Bzip2),
+        // A name may start with `BZh`, so the mark of the first block or of the end must follow.
+        (b"BZh?1AY&", Self::Bzip2),
+        (b"BZh?\x17rE8", Self::Bzip2),
         (b"\x28\xb5\x2f\xfd", Self::Zstd),
-        // The skippable frame with which pzstd starts.
-        (b"\x50\x2a\x4d\x18", Self::Zstd),
+        // A skippable frame.
+        (b"?\x2a\x4d\x18", Self::Zstd),
     ];
 
     /// Reads all the members of an archive, one after another.
-    pub(super) fn decoder(self, packed: BufReader<Reader>) -> Reader {
+    pub(super) fn decoder(self, packed: Packed) -> Reader {
         match self {
-            Self::Gzip => Box::new(flate2::bufread::MultiGzDecoder::new(packed)),
-            Self::Bzip2 => Box::new(bzip2::bufread::MultiBzDecoder::new(packed)),
+            Self::Gzip => members(packed, GzDecoder::new, GzDecoder::into_inner),
+            Self::Zlib => members(packed, ZlibDecoder::new, ZlibDecoder::into_inner),
+            Self::Bzip2 => members(packed, BzDecoder::new, BzDecoder::into_inner),
             Self::Xz => {
                 let kibibytes = (LARGEST_WINDOW >> 10) as u32;
                 Box::new(lzma_rust2::XzReader::new_mem_limit(packed, true, kibibytes))
@@ -51,6 +61,7 @@ impl Display for Compression {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(match self {
             Self::Gzip => "gzip",
+            Self::Zlib => "zlib",
             Self::Xz => "xz",
             Self::Bzip2 => "bzip2",
             Self::Zstd => "zstd",
@@ -58,9 +69,40 @@ impl Display for Compression {
     }
 }
 
+/// The members of an archive, after any of which tapes and block devices leave zeros.
+struct Members<D> {
+    member: Option<D>,
+    begin: fn(Packed) -> D,
+    end: fn(D) -> Packed,
+}
+
+fn members<D>(packed: Packed, begin: fn(Packed) -> D, end: fn(D) -> Packed) -> Reader
+where
+    D: Read + Send + 'static,
+{
+    Box::new(Members { member: Some(begin(packed)), begin, end })
+}
+
+impl<D: Read> Read for Members<D> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while let Some(member) = &mut self.member {
+            let len = member.read(buffer)?;
+            if len > 0 {
+                return Ok(len);
+            }
+            let mut rest = (self.end)(self.member.take().expect("it was just read"));
+            while let zeros @ 1.. = rest.fill_buf()?.iter().take_while(|&&byte| byte == 0).count() {
+                rest.consume(zeros);
+            }
+            self.member = (!rest.buffer().is_empty()).then(|| (self.begin)(rest));
+        }
+        Ok(0)
+    }
+}
+
 /// `ruzstd`'s own reader stops after one frame, and leaves its checksum unchecked.
 struct ZstdFrames {
-    packed: BufReader<Reader>,
+    packed: Packed,
     frame: FrameDecoder,
     in_frame: bool,
 }

@@ -4,8 +4,6 @@ use std::borrow::Cow;
 use std::collections::VecDeque;
 use std::io::{self, BufRead, BufReader, ErrorKind, Read};
 
-use super::Reader;
-
 /// Reads UTF-8 as it is (and borrows it), and anything else as Windows-1252.
 pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
     /// The bytes 0x80 to 0x9f, where Windows-1252 departs from Latin-1.
@@ -29,7 +27,7 @@ pub(crate) fn quoted(text: &str) -> String {
 
 /// Turns UTF-16 into UTF-8 as it arrives.
 pub(super) struct Utf16 {
-    units: BufReader<Reader>,
+    units: BufReader<Box<dyn Read + Send>>,
     big_endian: bool,
     /// The first bytes of a character whose others are yet to come.
     pending: Vec<u8>,
@@ -37,7 +35,7 @@ pub(super) struct Utf16 {
 }
 
 impl Utf16 {
-    pub fn new(units: BufReader<Reader>, big_endian: bool) -> Self {
+    pub fn new(units: BufReader<Box<dyn Read + Send>>, big_endian: bool) -> Self {
         Self { units, big_endian, pending: Vec::new(), decoded: VecDeque::new() }
     }
 

@@ -32,7 +32,8 @@ pub(crate) fn open_everywhere(
 ) -> Option<File> {
     let remark = |cause: &str| read_for_all(path, cause);
     let Some(len) = len else {
-        let cause = "the input is a pipe, compressed, UTF-16 or empty";
+        let cause =
+            "the input is a pipe, compressed, UTF-16, empty, or in a format that is read in order";
         info.notes.extend((host.ranks() > 1).then(|| remark(cause)));
         return None;
     };

@@ -3,6 +3,7 @@
 mod compression;
 mod encoding;
 mod everywhere;
+mod produced;
 
 use std::fs::File;
 use std::io::{self, BufReader, Cursor, ErrorKind, Read};
@@ -16,6 +17,7 @@ use self::compression::Compression;
 use self::encoding::Utf16;
 pub(super) use self::encoding::{decode, quoted};
 pub(crate) use self::everywhere::{open_everywhere, read_for_all};
+use self::produced::Produced;
 use crate::{Error, Result};
 
 /// The longest line of any format but METIS, whose lines grow with the graph.
@@ -63,11 +65,34 @@ impl Source {
     }
 
     pub fn new(path: &Path, reader: Reader, plain_len: Option<u64>) -> Result<Self> {
-        let mut source = Self {
+        let mut source = Self { plain_len, ..Self::verbatim(path, reader) };
+        source.unpack()?;
+        source.transcode()?;
+        Ok(source)
+    }
+
+    /// A source of the bytes that `produce` appends, call by call, until it returns `false`.
+    ///
+    /// With it, a format can be translated on the fly into one that a parser reads.
+    pub fn produced(
+        path: &Path,
+        produce: impl FnMut(&mut Vec<u8>) -> Result<bool> + Send + 'static,
+    ) -> Self {
+        Self::verbatim(path, Box::new(Produced::new(Box::new(produce))))
+    }
+
+    /// Takes the rest of the input away, and leaves this source empty.
+    pub fn take_over(&mut self) -> Self {
+        let empty = Self::verbatim(&self.path, Box::new(io::empty()));
+        mem::replace(self, empty)
+    }
+
+    pub fn verbatim(path: &Path, reader: Reader) -> Self {
+        Self {
             path: path.into(),
             compression: None,
             utf16: false,
-            plain_len,
+            plain_len: None,
             offset: 0,
             lines: 0,
             ended: false,
@@ -75,10 +100,7 @@ impl Source {
             buffer: Vec::new(),
             start: 0,
             after_carriage_return: false,
-        };
-        source.unpack()?;
-        source.transcode()?;
-        Ok(source)
+        }
     }
 
     fn unpack(&mut self) -> Result<()> {
@@ -98,9 +120,11 @@ impl Source {
         }
         let marked = self.starts_with(b"\xff\xfe")? || self.starts_with(b"\xfe\xff")?;
         if !marked && self.plain_len.is_some() {
-            self.fill(4)?;
+            self.fill(8)?;
         }
         let big_endian = match self.buffered() {
+            // Text has no NUL, and the small numbers in a binary header do.
+            [_, _, _, _, _, _, 0, 0, ..] if !marked => None,
             [0xff, 0xfe, ..] | [1..=0x7f, 0, 1..=0x7f, 0, ..] => Some(false),
             [0xfe, 0xff, ..] | [0, 1..=0x7f, 0, 1..=0x7f, ..] => Some(true),
             _ => None,
@@ -124,13 +148,11 @@ impl Source {
     }
 
     fn starts_with(&mut self, magic: &[u8]) -> Result<bool> {
-        while !self.ended && self.buffered().len() < magic.len() {
-            if !magic.starts_with(self.buffered()) {
-                break;
-            }
+        let agrees = |bytes: &[u8]| magic.iter().zip(bytes).all(|(&m, &b)| m == b || m == b'?');
+        while !self.ended && self.buffered().len() < magic.len() && agrees(self.buffered()) {
             self.read_once()?;
         }
-        Ok(self.buffered().starts_with(magic))
+        Ok(self.buffered().len() >= magic.len() && agrees(self.buffered()))
     }
 
     /// The bytes that are read and not yet consumed.
@@ -232,7 +254,8 @@ impl Source {
 pub(super) const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
 
 pub(super) fn cannot_read(path: &Path, cause: io::Error) -> Error {
-    Error::in_file(path, format_args!("cannot read: {cause}"))
+    let other = |cause| Error::in_file(path, format_args!("cannot read: {cause}"));
+    cause.downcast().unwrap_or_else(other)
 }
 
 /// Splits a file's name into its stem and its ending in lower case, less any compression's.
@@ -246,7 +269,7 @@ pub(crate) fn stem_and_ending(path: &Path) -> (PathBuf, String) {
     }
 }
 
-pub(crate) const COMPRESSED_ENDINGS: [&str; 5] = ["gz", "xz", "bz2", "zst", "zstd"];
+pub(crate) const COMPRESSED_ENDINGS: [&str; 6] = ["gz", "deflate", "xz", "bz2", "zst", "zstd"];
 
 /// One of `parts` ranges of nearly equal length that make up `0..count`.
 pub(crate) fn part(count: u64, index: usize, parts: usize) -> Range<u64> {

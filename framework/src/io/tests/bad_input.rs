@@ -64,7 +64,7 @@ fn a_header_must_agree_with_its_body() {
 #[test]
 fn other_formats_are_refused_by_name() {
     for (text, words) in [
-        ("<?xml version=\"1.0\"?>\n<graphml>\n", "GraphML"),
+        ("<?xml version=\"1.0\"?>\n<gexf>\n", "GEXF"),
         ("PK\x03\x04rest", "a spreadsheet"),
         ("graph [\n node [\n", "GML"),
         ("digraph G {\n a -> b\n}\n", "Graphviz DOT"),
@@ -173,6 +173,6 @@ fn what_is_not_a_file_is_refused() {
     let folder = Folder::new();
     let refusal =
         |path: &Path| load(path, &options(""), WeightUse::Any, 2, 1).unwrap_err().to_string();
-    assert!(refusal(folder.0.path()).contains("is a directory"));
+    assert!(refusal(folder.0.path()).contains("has no part files"));
     assert!(refusal(&folder.0.path().join("absent")).contains("absent: cannot open"));
 }

@@ -116,6 +116,8 @@ fn further_vertices_join_any_naming() {
         ("p tw 3 1\n1 2\n", "0\n7\n", "0|1|2|3|7", true),
         ("p tw 3 1\n1 2\n", "x\n", "1|2|3|x", false),
         ("1 2\n", "Id,Label\n5,five\n", "1|2|5", true),
+        ("1 2\n", ",Label,Id\n0,five,5\n", "1|2|5", true),
+        ("1 2\n", "\"node\"\n\"1\" 5\n", "1|2|5", true),
         ("1,2\n2,x\n", "7\n", "1|2|7|x", false),
         ("1,2\n", "New York\nRome\n", "1|2|New York|Rome", false),
     ] {
@@ -180,6 +182,19 @@ fn every_member_of_an_archive_is_read_and_checked() {
             assert_refused("g", &twice[..len], "", "damaged or cut short");
         }
     }
+    for padded in [
+        [&gzip[..], &[0; 700]].concat(),
+        [&bzip2[..], &[0; 3]].concat(),
+        [b"\x5b\x2a\x4d\x18\x01\0\0\0x", ZSTD].concat(),
+    ] {
+        assert_eq!(graph("g", &padded, "").listing(), "1>2:3");
+        assert_refused("g", [&padded[..], b"1 2 3 4 5 6\n"].concat(), "", "damaged");
+    }
+    let mut zlib = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::default());
+    zlib.write_all(b"1 2 3\n").unwrap();
+    let zlib = zlib.finish().unwrap();
+    assert_eq!(graph("g.deflate", &zlib, "").listing(), "1>2:3");
+    assert_refused("g.deflate", &zlib[..zlib.len() - 5], "", "damaged or cut short");
     let flipped: Vec<u8> =
         ZSTD.iter().map(|&byte| if byte == b'3' { b'4' } else { byte }).collect();
     assert_refused("g", flipped, "", "checksum");

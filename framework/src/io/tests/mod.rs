@@ -2,13 +2,16 @@
 
 mod bad_input;
 mod formats;
+mod graph_formats;
+mod misreadings;
+mod parts;
 mod public_graphs;
 mod round_trip;
 mod side_files;
 mod tables;
 
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Parser;
 
@@ -84,12 +87,22 @@ impl Folder {
         arguments: &str,
         weights: WeightUse,
     ) -> Result<Graph> {
-        let (path, whole) = (self.write(name, &content), options(arguments));
-        let block_bytes = Some(3 + content.as_ref().len() / 200);
-        let expected = load(&path, &whole, weights, 1, 1);
-        assert_eq!(load(&path, &ReadOptions { block_bytes, ..whole }, weights, 3, 2), expected);
-        expected
+        let block_bytes = 3 + content.as_ref().len() / 200;
+        read_twice(&self.write(name, &content), block_bytes, arguments, weights)
     }
+}
+
+#[track_caller]
+fn read_twice(
+    path: &Path,
+    block_bytes: usize,
+    arguments: &str,
+    weights: WeightUse,
+) -> Result<Graph> {
+    let (whole, block_bytes) = (options(arguments), Some(block_bytes));
+    let expected = load(path, &whole, weights, 1, 1);
+    assert_eq!(load(path, &ReadOptions { block_bytes, ..whole }, weights, 3, 2), expected);
+    expected
 }
 
 #[track_caller]

@@ -8,7 +8,7 @@ use proptest::prelude::*;
 use super::{Folder, gzip, utf16};
 use crate::io::share::Weight;
 use crate::io::source::Source;
-use crate::io::{Line, Lines};
+use crate::io::{Line, Lines, SideColumns};
 
 fn lines(content: impl AsRef<[u8]>) -> Vec<String> {
     let folder = Folder::new();
@@ -17,6 +17,10 @@ fn lines(content: impl AsRef<[u8]>) -> Vec<String> {
         Err(error) => error.to_string().split_once(", ").unwrap().1.to_owned(),
     };
     Lines::open(folder.write("lines", content)).unwrap().map(show).collect()
+}
+
+fn parsed(text: &str) -> Vec<Line> {
+    Lines::open(Folder::new().write("lines", text)).unwrap().map(Result::unwrap).collect()
 }
 
 #[test]
@@ -77,11 +81,61 @@ fn a_line_from_a_pipe_is_handed_over_at_once() {
 
 #[test]
 fn headers_are_told_from_names() {
-    let is_header = |text: &str| {
-        Line { number: 1, fields: text.split(',').map(Into::into).collect() }.is_header()
-    };
+    let is_header = |text: &str| parsed(text)[0].is_header();
     assert!(["vertex", "Sources", "Source,Target", "node_id,group"].into_iter().all(is_header));
     assert!(!["17", "source,17", "Arya,Jon", "u,v", "target,source"].into_iter().any(is_header));
+}
+
+#[test]
+fn a_header_gives_the_order_of_the_fields() {
+    let (query, source) = ("SOURCE TARGET", "VERTEX [GROUP]");
+    for (form, text, fields) in [
+        (query, "target,source\n3,1", "1|3"),
+        (query, "Trips to make\n\nid;To Node;note;From Node\n9;3;by bus;1", "1|3"),
+        (query, "node2 node1\n3 1", "1|3"),
+        (query, "to_stop,from_stop\n3,1", "1|3"),
+        (query, ",0,1\n0,1,3", "1|3"),
+        (query, "\ttarget\tnote\tsource\n0\t3\t\t1", "1|3"),
+        (query, "source\t\ttarget\n1\t\t3", "1|3"),
+        (query, "\"target\" \"source\"\n\"1\" 3 1", "1|3"),
+        (query, "c pairs\np aux sp p2p 1\nc x\nq 1 3", "1|3"),
+        (query, "My trips\n1 3", "1|3"),
+        (source, "c sources\np aux sp ss 1\ns 7", "7"),
+        (source, "group,vertex\nschool,7", "7|school"),
+        (source, "id,vertex,comment\n1,7,far", "7"),
+        (source, "\"\",\"x\"\n\"1\",7", "7"),
+        (source, "vertex\n7 school", "7|school"),
+        (source, "source,target\n7,3", "7|3"),
+        ("VERTEX [WEIGHT]", "Weight,Node\n0.5,7", "7|0.5"),
+    ] {
+        let lines = parsed(text);
+        let columns = SideColumns::find(form, &lines, &|index| index + 1 == lines.len());
+        let rows =
+            lines[columns.heading()..].iter().map(|line| columns.fields(line).unwrap().join("|"));
+        assert_eq!(Vec::from_iter(rows), [fields], "{text:?}");
+        assert_eq!(columns.doubt().is_some(), text.starts_with("My"), "{text:?}");
+    }
+    let lines = parsed("target,source\n3,1,2\n,1\n");
+    let columns = SideColumns::find(query, &lines, &|_| false);
+    assert!(lines[1..].iter().all(|line| columns.fields(line).is_err()));
+    assert_eq!(SideColumns::find(query, &lines, &|_| true).heading(), 0);
+}
+
+#[test]
+fn a_dimacs_list_must_agree_with_its_header() {
+    assert_eq!(
+        lines("p aux sp ss 1\nq 1 2\ns 4"),
+        ["line 2: expected `s` and vertices, but found \"q 1 2\"", "3:4"]
+    );
+    let short = Lines::open(Folder::new().write("lines", "p aux sp ss 2\ns 4\n")).unwrap();
+    assert!(
+        short
+            .last()
+            .unwrap()
+            .unwrap_err()
+            .to_string()
+            .contains("declares 2 lines, but the file has 1")
+    );
 }
 
 #[test]

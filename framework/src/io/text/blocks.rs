@@ -153,7 +153,7 @@ fn deal(
 }
 
 /// Takes about `len` bytes of whole records. The block is empty at the end of the input.
-fn cut_block(source: &mut Source, grammar: &Grammar, mut len: usize) -> Result<Vec<u8>> {
+pub(super) fn cut_block(source: &mut Source, grammar: &Grammar, mut len: usize) -> Result<Vec<u8>> {
     let too_long = grammar.longest_line() + 3;
     loop {
         let bytes = source.fill(len)?;

@@ -10,16 +10,17 @@ use rayon::prelude::*;
 
 use super::blocks::{Block, Feed};
 use super::checks::conclude;
-use super::layout::{Grammar, Layout};
+use super::layout::{Grammar, Layout, Position};
+use super::origin::Origin;
 use super::parsed::Parsed;
 use super::piece::Piece;
 use super::row_parser;
-use super::tally::{Fault, Tally};
+use super::tally::Tally;
 use crate::io::names::Names;
 use crate::io::share::Share;
 use crate::io::source::{Source, cannot_read, open_everywhere, read_for_all};
 use crate::io::{FileInfo, ReadOptions};
-use crate::{Error, Host, Result};
+use crate::{Host, Result};
 
 /// A text file whose header is read.
 pub(crate) struct Text<'a> {
@@ -37,14 +38,17 @@ impl Text<'_> {
         options: &ReadOptions,
         info: &mut FileInfo,
     ) -> Result<Share> {
-        let parsed = self.parse(host, source, options, info)?;
-        conclude(host, self.path, self.layout, parsed, info)
+        let parsed = self.parse(host, source, self.layout.start, options, info)?;
+        let origin = Origin { path: self.path, parts: Vec::new(), unit: self.layout.unit };
+        conclude(host, &origin, self.layout, parsed, info)
     }
 
-    fn parse(
+    /// Parses from `start` to the end, or to the first bad line, which the tally then holds.
+    pub(super) fn parse(
         &self,
         host: &Host,
         source: Option<Source>,
+        start: Position,
         options: &ReadOptions,
         info: &mut FileInfo,
     ) -> Result<Parsed> {
@@ -53,8 +57,8 @@ impl Text<'_> {
         if let Some((file, len)) =
             open_everywhere(host, self.path, self.plain_len, info).zip(self.plain_len)
         {
-            let feed = Feed::of_file(host, file, layout.start.offset..len, block_bytes);
-            let attempt = self.parse_feed(host, feed)?;
+            let feed = Feed::of_file(host, file, start.offset..len, block_bytes);
+            let attempt = self.parse_feed(host, feed, start)?;
             // A block ended inside quotes, so the next began wrongly. Only a reader that starts
             // at the top can tell where records end.
             let misplaced = attempt.tally.fault.as_ref().is_some_and(|fault| fault.open_quote);
@@ -63,16 +67,13 @@ impl Text<'_> {
                 info.notes.push(read_for_all(self.path, "a quoted field holds a line end"));
             }
         }
-        let parsed = match parsed {
-            Some(parsed) => parsed,
-            None => self.parse_feed(host, Feed::of_stream(source, &layout.grammar, block_bytes))?,
-        };
-        parsed.tally.fault.as_ref().map(|fault| self.error(fault)).map_or(Ok(parsed), Err)
+        let stream = || Feed::of_stream(source, &layout.grammar, block_bytes);
+        parsed.map_or_else(|| self.parse_feed(host, stream(), start), Ok)
     }
 
-    fn parse_feed(&self, host: &Host, mut feed: Feed) -> Result<Parsed> {
+    fn parse_feed(&self, host: &Host, mut feed: Feed, start: Position) -> Result<Parsed> {
         let mut workers: Vec<Worker> = (0..host.threads()).map(Worker::new).collect();
-        let mut tally = Tally { lines: self.layout.start.lines, ..Tally::default() };
+        let mut tally = Tally { lines: start.lines, ..Tally::default() };
         let mut pieces = Vec::new();
         while tally.fault.is_none()
             && let Some(blocks) = feed.next_batch(host)?
@@ -87,7 +88,7 @@ impl Text<'_> {
                     tally.append(next);
                 }
             }
-            pieces.extend(own.into_iter().filter(|piece| piece.chunk.len() > 0));
+            pieces.extend(own.into_iter().filter(|piece| !piece.is_empty()));
         }
         Ok(Parsed {
             pieces,
@@ -112,30 +113,21 @@ impl Text<'_> {
         results.sort_unstable_by_key(|&(index, _)| index);
         results.into_iter().map(|(_, result)| result).collect()
     }
-
-    fn error(&self, fault: &Fault) -> Error {
-        let Fault { line, cause, .. } = fault;
-        let could_be_header = self.layout.first_row.as_ref().is_some_and(|row| {
-            row.line == *line && row.counts.is_some() && cause.contains("missing")
-        });
-        let hint = format!("; if this line is a header, give --skip-lines {line}");
-        Error::at_line(self.path, *line, cause.clone() + if could_be_header { &hint } else { "" })
-    }
 }
 
 /// What a thread keeps from block to block.
-struct Worker {
+pub(super) struct Worker {
     thread: usize,
     buffer: Vec<u8>,
-    names: Names,
+    pub names: Names,
 }
 
 impl Worker {
-    fn new(thread: usize) -> Self {
+    pub fn new(thread: usize) -> Self {
         Self { thread, buffer: Vec::new(), names: Names::default() }
     }
 
-    fn parse(&mut self, block: &Block, text: &Text) -> Result<(Piece, Tally)> {
+    pub fn parse(&mut self, block: &Block, text: &Text) -> Result<(Piece, Tally)> {
         let grammar = &text.layout.grammar;
         let bytes = block.load(&mut self.buffer, grammar.longest_line());
         let bytes = bytes.map_err(|cause| cannot_read(text.path, cause))?;

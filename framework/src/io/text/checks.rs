@@ -1,52 +1,69 @@
 //! What can be judged only once the whole body is read.
 
-use std::path::Path;
-
-use super::layout::{DeclaredEdges, FirstRow, Grammar, Layout};
+use super::direction::{Convention, DirectionColumn};
+use super::doubts;
+use super::layout::{DeclaredEdges, Grammar, Layout};
 use super::metis::{self, Balance, Metis};
+use super::origin::Origin;
 use super::parsed::Parsed;
 use super::piece::Piece;
-use super::tally::Tally;
-use crate::io::share::{Chunk, Share, Weight};
-use crate::io::source::quoted;
+use super::rows::Rows;
+use super::tally::{Fault, Tally};
+use crate::io::share::Share;
 use crate::io::{FileInfo, Format};
 use crate::{Error, Host, Result};
 
 /// Holds the body against its header, completes the file's description, and gives the edges.
 pub(super) fn conclude(
     host: &Host,
-    path: &Path,
+    origin: &Origin,
     layout: &Layout,
     mut parsed: Parsed,
     info: &mut FileInfo,
 ) -> Result<Share> {
+    if let Some(fault) = &parsed.tally.fault {
+        return Err(bad_line(fault, origin, layout));
+    }
     info.records = parsed.tally.records;
     match (&layout.grammar, &layout.edges) {
         (Grammar::Metis(lists), Some(header)) => {
             let balance = metis::place(&mut parsed.pieces, !info.directed);
             let balance = host.all_reduce(balance, Balance::add);
-            let refuse = |cause| Error::at_line(path, header.line, cause);
+            let refuse = |cause| origin.at(header.line, cause);
             check_lists(lists, &parsed.tally, balance).map_err(refuse)?;
             if parsed.tally.lists < lists.vertices {
                 let cause = "the last vertex has no line, and is taken to have no edges";
-                info.warn(path, header.line, cause);
+                info.warn(origin.path, header.line, cause);
             }
             info.records = if info.directed { info.records } else { lists.edges };
         }
-        (_, Some(header)) => check_edge_count(header, path, info)?,
+        (_, Some(header)) => check_edge_count(header, origin, info)?,
         (_, None) => {}
     }
-    if matches!(&layout.grammar, Grammar::Rows(rows) if rows.direction.is_some()) {
-        apply_types(&mut parsed, path, info);
+    if let Grammar::Rows(Rows { direction: Some(column), .. }) = &layout.grammar {
+        apply_directions(column, &mut parsed, origin, info);
     }
-    if let Some(first) = &layout.first_row {
-        warn_of_counts(host, first, &parsed, path, info);
+    let mut warnings = doubts::of_lines(host, origin, layout, &parsed);
+    if parsed.tally.legacy_names.count > 0 {
+        info.encoding = "Windows-1252".into();
     }
-    warn_of_names(layout.first_row.as_ref(), &parsed.tally, path, info);
-    Ok(parsed.into_share(layout.vertices, info.directed))
+    let share = parsed.into_share(layout.vertices, info.directed);
+    warnings.extend(doubts::of_ends(host, origin, layout, &share, info.records));
+    info.warnings.extend(warnings.iter().map(Error::to_string));
+    Ok(share)
 }
 
-fn check_edge_count(header: &DeclaredEdges, path: &Path, info: &mut FileInfo) -> Result<()> {
+fn bad_line(Fault { line, cause, .. }: &Fault, origin: &Origin, layout: &Layout) -> Error {
+    let first_row = layout.first_row.as_ref().filter(|row| row.line == *line);
+    let hint = if first_row.is_some_and(|row| row.counts.is_some()) && cause.contains("missing") {
+        format!("; if this line is a header, give --skip-lines {line}")
+    } else {
+        layout.doubt.as_ref().map_or(String::new(), |doubt| format!("; {doubt}"))
+    };
+    origin.at(*line, cause.clone() + &hint)
+}
+
+fn check_edge_count(header: &DeclaredEdges, origin: &Origin, info: &mut FileInfo) -> Result<()> {
     let (declared, found) = (header.count, info.records);
     let hint = if found < declared { ": it may be cut short" } else { "" };
     let cause = format!("the header declares {declared} edges, but the file has {found}{hint}");
@@ -55,15 +72,11 @@ fn check_edge_count(header: &DeclaredEdges, path: &Path, info: &mut FileInfo) ->
     match (header.binding, info.format) {
         _ if found == declared => {}
         (false, _) if both_ways => {}
-        (false, _) => info.warn(path, header.line, cause),
+        (false, _) => info.warnings.push(origin.at(header.line, cause).to_string()),
         (true, Format::EdgeList | Format::Csv | Format::Tsv) => {
-            return Err(Error::at_line(
-                path,
-                header.line,
-                cause + " (correct or delete this line)",
-            ));
+            return Err(origin.at(header.line, cause + " (correct or delete this line)"));
         }
-        (true, _) => return Err(Error::at_line(path, header.line, cause)),
+        (true, _) => return Err(origin.at(header.line, cause)),
     }
     Ok(())
 }
@@ -91,99 +104,32 @@ fn check_lists(lists: &Metis, tally: &Tally, balance: Balance) -> Result<(), Str
     Ok(())
 }
 
-/// Takes the direction from Gephi's `Type` column.
-fn apply_types(parsed: &mut Parsed, path: &Path, info: &mut FileInfo) {
-    let (undirected, records) = (parsed.tally.undirected, parsed.tally.records);
-    info.set_direction(undirected < records, "the Type column");
-    if undirected == 0 || undirected == records {
-        return;
-    }
-    let cause =
-        format!("{undirected} of {records} rows are undirected, and each becomes two edges");
-    info.notes.push(Error::in_file(path, cause).to_string());
-    for Piece { chunk, undirected, .. } in &mut parsed.pieces {
-        for index in undirected.iter_ones() {
-            let (source, target) = (chunk.sources.get(index), chunk.targets.get(index));
-            if source != target {
-                chunk.push(target, source, chunk.weight(index));
-            }
-        }
-        chunk.shrink_to_fit();
-    }
-}
-
-/// Warns of a first row that equals the numbers of vertices and edges below it.
-fn warn_of_counts(
-    host: &Host,
-    first: &FirstRow,
-    parsed: &Parsed,
-    path: &Path,
+/// Makes the graph undirected if all rows are, and otherwise turns each such row into two edges.
+fn apply_directions(
+    column: &DirectionColumn,
+    parsed: &mut Parsed,
+    origin: &Origin,
     info: &mut FileInfo,
 ) {
-    let Some((vertices, edges)) = first.counts else { return };
-    let below = parsed.tally.records.saturating_sub(1);
-    if below == 0 || (edges != below && edges.checked_mul(2) != Some(below)) {
+    let (undirected, records) = (parsed.tally.undirected, parsed.tally.records);
+    // Streets stay a directed graph, even where none is one-way.
+    let directed = undirected < records || column.convention == Convention::OneWay;
+    if records > 0 {
+        info.set_direction(directed, &column.label);
+    }
+    if undirected == 0 || !directed {
         return;
     }
-    let is_text = parsed.tally.text_names.count > 0;
-    if is_text || fits_vertex_count(host, &parsed.pieces, vertices) {
-        let line = first.line;
-        let cause = format!(
-            "this is read as an edge, but {vertices} and {edges} are the file's own numbers of \
-             vertices and edges; if it is a header, give --skip-lines {line}"
-        );
-        info.warn(path, line, cause);
-    }
-}
-
-/// Whether the rows below the first have this many names, or are numbered up to it.
-fn fits_vertex_count(host: &Host, pieces: &[Piece], vertices: u64) -> bool {
-    let holds_first_row =
-        host.all_gather(!pieces.is_empty()).iter().position(|&any| any) == Some(host.rank());
-    let ends = |chunk: &'_ Chunk, index| [chunk.sources.get(index), chunk.targets.get(index)];
-    let rows = pieces
-        .iter()
-        .flat_map(|piece| (0..piece.chunk.len()).map(|index| ends(&piece.chunk, index)));
-    let names = rows.skip(holds_first_row.into()).flatten();
-    let largest = host.all_reduce(names.clone().max(), Option::max).unwrap_or(0);
-    if largest == vertices || largest.checked_add(1) == Some(vertices) {
-        return true;
-    }
-    let mut outgoing = vec![hashbrown::HashSet::new(); host.ranks()];
-    for name in names {
-        outgoing[(name % host.ranks() as u64) as usize].insert(name);
-    }
-    let outgoing = outgoing.into_iter().map(Vec::from_iter).collect();
-    let own: hashbrown::HashSet<u64> = host.exchange(outgoing).into_iter().flatten().collect();
-    host.sum(own.len() as u64) == vertices
-}
-
-fn warn_of_names(first: Option<&FirstRow>, tally: &Tally, path: &Path, info: &mut FileInfo) {
-    if let Some((line, name)) = &tally.legacy_names.first {
-        info.encoding = "Windows-1252".into();
-        let cause = format!(
-            "the text is not UTF-8, and is read as Windows-1252; if {} is wrong, save the file as UTF-8",
-            quoted(name)
-        );
-        info.warn(path, *line, cause);
-    }
-    let Some((line, name)) = &tally.text_names.first else { return };
-    let is_stray = tally.text_names.count <= 2 + tally.records / 10;
-    // Programs that hold a table as reals write its names as `1.0`.
-    let is_real = name.contains('.') && matches!(name.parse(), Ok(Weight::Integer(_)));
-    if first.is_some_and(|row| row.named_by_numbers) && (is_stray || is_real) {
-        let cause = format!(
-            "the name {} is not a plain whole number, so all names are read as text",
-            quoted(name)
-        );
-        info.warn(path, *line, cause);
-    }
-    if let Some((line, comment)) = &tally.row_like_comments.first {
-        let cause = format!(
-            "{} is skipped as a comment ({} such lines); a name that starts so needs double quotes",
-            quoted(comment),
-            tally.row_like_comments.count
-        );
-        info.warn(path, *line, cause);
+    let cause = format!(
+        "by {}, {undirected} of {records} rows are undirected, and each becomes two edges; \
+         --directed reads them as listed",
+        column.label
+    );
+    info.notes.push(origin.whole(cause).to_string());
+    for Piece { chunk, undirected, .. } in &mut parsed.pieces {
+        for index in undirected.iter_ones() {
+            chunk.push(chunk.targets.get(index), chunk.sources.get(index), chunk.weight(index));
+        }
+        chunk.shrink_to_fit();
     }
 }

@@ -3,9 +3,10 @@
 use serde::{Deserialize, Serialize};
 
 use super::metis::Metis;
-use super::rows::Rows;
+use super::origin::Unit;
+use super::rows::{Rows, Syntax};
 use crate::io::fields::Separator;
-use crate::io::source::LONGEST_LINE;
+use crate::io::source::{LONGEST_LINE, Source};
 
 /// The lines of a text file below its header.
 #[derive(Serialize, Deserialize)]
@@ -16,12 +17,26 @@ pub(crate) struct Layout {
     pub vertices: Option<u64>,
     pub edges: Option<DeclaredEdges>,
     pub first_row: Option<FirstRow>,
+    /// Whether the ends were not chosen by the user, so that odd ones deserve a warning.
+    pub doubts_ends: bool,
+    /// What else the file may be. It is told with a bad line, or else as a warning.
+    pub doubt: Option<String>,
+    pub unit: Unit,
 }
 
 impl Layout {
     /// A body of which nothing is declared.
     pub fn new(grammar: Grammar, start: Position) -> Self {
-        Self { grammar, start, vertices: None, edges: None, first_row: None }
+        Self {
+            grammar,
+            start,
+            vertices: None,
+            edges: None,
+            first_row: None,
+            doubts_ends: false,
+            doubt: None,
+            unit: Unit::Line,
+        }
     }
 
     /// A body below a header on this line, which declares its vertices and edges.
@@ -37,11 +52,17 @@ impl Layout {
 }
 
 /// The start of a line.
-#[derive(Clone, Copy, Serialize, Deserialize)]
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub(crate) struct Position {
     pub offset: u64,
     /// The number of lines before it.
     pub lines: u64,
+}
+
+impl Position {
+    pub fn of(source: &Source) -> Self {
+        Self { offset: source.offset, lines: source.lines }
+    }
 }
 
 /// The number of edges that a file says it has.
@@ -59,15 +80,17 @@ pub(crate) struct FirstRow {
     pub line: u64,
     /// The numbers of vertices and of edges, if it can be read as those.
     pub counts: Option<(u64, u64)>,
+    /// Its ends, if they would pass for the names of columns.
+    pub labels: Option<[String; 2]>,
     pub named_by_numbers: bool,
 }
 
 /// What the lines of a body are.
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) enum Grammar {
-    /// An edge each.
+    /// An edge each, or a vertex and the names of its neighbours.
     Rows(Rows),
-    /// A vertex each, with its neighbours.
+    /// The neighbours of vertex i on line i.
     Metis(Metis),
 }
 
@@ -75,7 +98,7 @@ impl Grammar {
     /// The separator of a table, in which quotes may hold line ends.
     pub fn table_separator(&self) -> Option<Separator> {
         match self {
-            Self::Rows(rows) if rows.vertices.is_none() => Some(rows.separator),
+            Self::Rows(rows) if rows.syntax == Syntax::Table => Some(rows.separator),
             _ => None,
         }
     }

@@ -18,12 +18,27 @@ pub(super) struct Parsed {
 }
 
 impl Parsed {
+    /// Adds the edges of another file, and returns its tally.
+    pub(super) fn absorb(&mut self, mut other: Self) -> Tally {
+        let threads = other.pieces.iter_mut().filter_map(|piece| piece.named_by.as_mut());
+        threads.for_each(|thread| *thread += self.names.len());
+        self.pieces.extend(other.pieces);
+        self.names.extend(other.names);
+        other.tally
+    }
+
     /// The edges, with the vertices `1..=declared` if the format declares them.
     pub(super) fn into_share(mut self, declared: Option<u64>, directed: bool) -> Share {
+        let lists = self.pieces.iter_mut().map(|piece| mem::take(&mut piece.vertices));
+        let extra: Vec<u64> = lists.flatten().collect();
         let naming = match declared {
             Some(count) => Naming::Range { first: 1, count },
-            None if self.tally.text_names.count == 0 => Naming::Numbers { extra: Vec::new() },
-            None => Naming::Text(self.join_names()),
+            None if self.tally.text_names.count == 0 => Naming::Numbers { extra },
+            None => {
+                let mut texts = self.join_names();
+                extra.iter().for_each(|number| texts.push(&number.to_string()));
+                Naming::Text(texts)
+            }
         };
         Share {
             chunks: self.pieces.into_iter().map(|piece| piece.chunk).collect(),

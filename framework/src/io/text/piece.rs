@@ -2,24 +2,28 @@
 
 use bitvec::vec::BitVec;
 
-use crate::io::share::{Chunk, Keys, Weights};
+use crate::io::share::{Chunk, Width};
 
 #[derive(Default)]
 pub(super) struct Piece {
     pub chunk: Chunk,
     /// The thread whose names the keys index. Without one, the keys are numbers.
     pub named_by: Option<usize>,
-    /// For each record, whether its `Type` is undirected. Empty without such a column.
+    /// Vertices that were named without an edge, if names are numbers.
+    pub vertices: Vec<u64>,
+    /// For each record, whether it also leads back. Empty without a direction column.
     pub undirected: BitVec,
     /// The number of adjacency lists in the blocks before this one.
     pub lists_before: u64,
 }
 
 impl Piece {
+    pub fn is_empty(&self) -> bool {
+        self.chunk.len() == 0 && self.vertices.is_empty()
+    }
+
     pub fn with_capacity(records: usize, weighted: bool) -> Self {
-        let keys = || Keys::Narrow(Vec::with_capacity(records));
-        let weights =
-            if weighted { Weights::Byte(Vec::with_capacity(records)) } else { Weights::Unit };
-        Self { chunk: Chunk { sources: keys(), targets: keys(), weights }, ..Self::default() }
+        let width = if weighted { Width::Byte } else { Width::Unit };
+        Self { chunk: Chunk::with_capacity(records, width), ..Self::default() }
     }
 }

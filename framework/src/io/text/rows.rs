@@ -2,33 +2,65 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::direction::DirectionColumn;
 use crate::io::WeightUse;
 use crate::io::fields::Separator;
 use crate::io::source::{decode, quoted};
 use crate::io::weight::Decimals;
+
+/// How a line is cut into fields.
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Syntax {
+    /// At the separator, outside double quotes.
+    Table,
+    /// At blanks, up to a comment.
+    Words,
+    /// The same, where `c` starts a comment and `n` a line about a vertex.
+    Dimacs,
+    /// At blanks, up to a `;` or a `~`.
+    Tntp,
+    /// At blanks and at the punctuation of `7: [1, 2]`.
+    Integers,
+}
+
+/// What the fields of a row are.
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Form {
+    Edge,
+    /// An edge, or a vertex alone.
+    EdgeOrVertex,
+    /// Two ends and a Python dictionary, as NetworkX writes an edge.
+    EdgeAndAttributes,
+    /// A vertex and its neighbours.
+    List,
+    /// A vertex alone, or a vertex, a kind of interaction and its neighbours.
+    Sif,
+}
 
 /// Where a row has its weight.
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum WeightAt {
     Nowhere,
     Column(usize),
-    /// In `{'weight': 3}`, as NetworkX writes it.
+    /// In the dictionary, under [`Rows::attribute`].
     Attribute,
 }
 
 /// The form of a row. Columns count from 0, after the tag.
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Rows {
+    pub syntax: Syntax,
+    pub form: Form,
     pub separator: Separator,
     /// The letter that starts an edge in DIMACS.
     pub tag: Option<u8>,
-    /// Whether DIMACS' comments (`c`) and vertex lines (`n`) are passed over.
-    pub letter_comments: bool,
     /// The columns of the source and the target.
     pub ends: [usize; 2],
     pub weight: WeightAt,
-    /// Gephi's `Type` column.
-    pub direction: Option<usize>,
+    pub attribute: String,
+    pub direction: Option<DirectionColumn>,
+    /// The columns of pgRouting's cost and reverse cost. A negative one means that there is no edge.
+    pub costs: Option<[usize; 2]>,
     pub most_fields: usize,
     /// Whether neither a header nor the user said what the columns are.
     pub guessed: bool,
@@ -36,31 +68,29 @@ pub(crate) struct Rows {
     pub header: Vec<String>,
     /// The vertices are 1 to this number, if the format declares them.
     pub vertices: Option<u64>,
+    pub numeric_names: bool,
     pub decimals: Decimals,
     pub weights: WeightUse,
 }
 
-/// Reads a cell of Gephi's `Type` column.
-pub(crate) fn is_directed(cell: &[u8]) -> Option<bool> {
-    let is = |word: &str| cell.eq_ignore_ascii_case(word.as_bytes());
-    let undirected = is("undirected") || is("mutual");
-    (undirected || is("directed") || cell.is_empty()).then_some(!undirected)
-}
-
 impl Rows {
     /// Two names between blanks.
-    pub fn new(weights: WeightUse) -> Self {
+    pub fn new(weights: WeightUse, numeric_names: bool) -> Self {
         Self {
+            syntax: Syntax::Table,
+            form: Form::Edge,
             separator: Separator::Blanks,
             tag: None,
-            letter_comments: false,
             ends: [0, 1],
             weight: WeightAt::Nowhere,
+            attribute: String::new(),
             direction: None,
+            costs: None,
             most_fields: 2,
             guessed: false,
             header: Vec::new(),
             vertices: None,
+            numeric_names,
             decimals: Decimals::Point,
             weights,
         }
@@ -73,7 +103,14 @@ impl Rows {
     /// Whether a row is more than two ends and a weight, which the fast path cannot read.
     pub(super) fn needs_general_path(&self) -> bool {
         self.direction.is_some()
+            || self.costs.is_some()
+            || !matches!(self.form, Form::Edge | Form::EdgeOrVertex)
     }
+}
+
+/// Whether a byte stands between two numbers in [`Syntax::Integers`].
+pub(crate) fn is_list_punctuation(byte: u8) -> bool {
+    b" \t,:;[]".contains(&byte)
 }
 
 /// The key of a vertex in a format that numbers them from 1.

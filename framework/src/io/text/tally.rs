@@ -46,7 +46,11 @@ pub(super) struct Tally {
     pub legacy_names: Sightings,
     /// Comments that might be rows whose first name starts with `#` or `%`.
     pub row_like_comments: Sightings,
-    /// Records whose `Type` is undirected.
+    /// Cells of a direction column that name no direction.
+    pub unknown_ways: Sightings,
+    /// Dictionaries with a weight, in a file whose first rows have none.
+    pub late_weights: Sightings,
+    /// Records that lead both ways, by their direction column.
     pub undirected: u64,
     /// Adjacency lists, and how many there are up to the last that is not empty.
     pub lists: u64,
@@ -63,6 +67,8 @@ impl Tally {
         self.text_names.append(next.text_names, self.lines);
         self.legacy_names.append(next.legacy_names, self.lines);
         self.row_like_comments.append(next.row_like_comments, self.lines);
+        self.unknown_ways.append(next.unknown_ways, self.lines);
+        self.late_weights.append(next.late_weights, self.lines);
         if next.filled_lists > 0 {
             self.filled_lists = self.lists + next.filled_lists;
         }

@@ -1,8 +1,9 @@
 //! Tells a table's title and header from its edges.
 
-use super::columns;
+use super::{columns, row_numbers};
 use crate::io::fields::Separator;
 use crate::io::formats::sample::{Row, Sample, mostly};
+use crate::io::headings;
 use crate::io::text::Position;
 use crate::io::weight::is_number;
 
@@ -18,30 +19,44 @@ pub(super) struct Table<'a> {
     pub names: Vec<String>,
     /// The line of a header that might be an edge.
     pub guessed_header: Option<u64>,
+    /// If the header has no field for the row numbers, whether that is only a guess.
+    pub short_header: Option<bool>,
     pub body: &'a [Row],
     pub start: Position,
 }
 
 impl<'a> Table<'a> {
     /// A table in which every row is an edge.
-    pub fn bare(sample: &Sample, body: &'a [Row], separator: Separator) -> Self {
+    pub fn bare(start: Position, body: &'a [Row], separator: Separator) -> Self {
         Self {
             separator,
             titles: &[],
             names: Vec::new(),
             guessed_header: None,
             body,
-            start: sample.start,
+            short_header: None,
+            start,
         }
     }
 
     /// `wanted` is what `--columns` lists.
     pub fn of(sample: &Sample, rows: &'a [Row], separator: Separator, wanted: &[String]) -> Self {
+        if let Some(header) = row_numbers::find(sample, rows, separator) {
+            let (row, body) = (&rows[header.index], &rows[header.index + 1..]);
+            let unnamed = header.is_short.then(String::new);
+            return Self {
+                titles: &rows[..header.index],
+                names: unnamed.into_iter().chain(row.content.iter().cloned()).collect(),
+                guessed_header: Some(row.line()).filter(|_| headings::ends(&row.content).is_none()),
+                short_header: header.is_short.then_some(header.is_unsure),
+                ..Self::bare(row.end, body, separator)
+            };
+        }
         // The columns, unless the user names some, in which case the header is the row with those.
-        let by_number = columns::chosen(wanted, &[]).ok();
+        let by_number = columns::find(wanted, &[]).ok();
         let has_names = |names: &[String]| match by_number {
-            Some(_) => columns::ends(names).is_some(),
-            None => columns::chosen(wanted, names).is_ok(),
+            Some(_) => headings::ends(names).is_some(),
+            None => columns::find(wanted, names).is_ok(),
         };
         let header = (0..rows.len().min(TOP_ROWS))
             .take_while(|&index| !is_all_numbers(&rows[index]))
@@ -55,7 +70,7 @@ impl<'a> Table<'a> {
         );
         let (titles, body) = rows.split_at(first);
         let start = titles.last().map_or(sample.start, |last| last.end);
-        let mut table = Self { titles, start, ..Self::bare(sample, body, separator) };
+        let mut table = Self { titles, ..Self::bare(start, body, separator) };
         let width = table.width().max(2);
         if let Some((last, above)) = titles.split_last()
             && (header.is_some() || last.content.len() == width)
@@ -87,7 +102,7 @@ fn is_all_numbers(row: &Row) -> bool {
 /// Whether a row with the usual names of columns is an edge between vertices of those names.
 fn is_edge(rows: &[Row], index: usize, separator: Separator) -> bool {
     let row = &rows[index];
-    let Some(ends) = columns::ends(&row.content) else { return true };
+    let Some(ends) = headings::ends(&row.content) else { return true };
     if mostly(&rows[index + 1..], |row| row.has_numbers_at(ends)) && !row.recurs(ends, rows) {
         return false;
     }
@@ -115,11 +130,22 @@ fn first_edge(rows: &[Row], chosen: &[usize]) -> usize {
                 && mostly(below, |row| is_number(row.cell(column)))
         };
         let out_of_place = ends.iter().all(|&end| !is_number(row.cell(end)))
-            && (mostly(below, |row| row.has_numbers_at(ends)) || weight.is_some_and(names_weights));
+            && (mostly(below, |row| row.has_numbers_at(ends))
+                || weight.is_some_and(names_weights)
+                || has_default_names(row, below));
         (row.content.len() == 1 && mostly(below, |row| row.content.len() > 1))
             || (out_of_place && !row.recurs(ends, below))
     };
     (0..rows.len().min(TOP_ROWS)).find(|&index| !is_title(index)).unwrap_or(0)
+}
+
+/// Whether a row has the names that R, Spark or Excel give columns, and no vertex has such a name.
+fn has_default_names(row: &Row, below: &[Row]) -> bool {
+    let stem = |cell: &str| cell.trim_end_matches(|c: char| c.is_ascii_digit()).to_owned();
+    ["V1 V2", "X1 X2", "Var1 Var2", "_c0 _c1", "Column1 Column2"]
+        .contains(&&*[row.cell(0), row.cell(1)].join(" "))
+        && !below.is_empty()
+        && below.iter().flat_map(|row| &row.content).all(|cell| stem(cell) != stem(row.cell(0)))
 }
 
 /// The words of the last comment above the rows, if they are one for each column, as in SNAP's

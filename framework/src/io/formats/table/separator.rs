@@ -19,7 +19,7 @@ pub(super) fn excel_hint<'a>(sample: &Sample<'a>) -> Option<(Separator, Sample<'
 }
 
 /// The byte that splits the most rows, if one splits most of them. Otherwise blanks do.
-pub(super) fn find(sample: &Sample, named_csv: bool) -> Option<Separator> {
+pub(crate) fn find(sample: &Sample, named_csv: bool) -> Option<Separator> {
     let score = |byte: u8| {
         let rows = sample.rows(Separator::Byte(byte));
         let splits = |row: &Row| row.content.len() > 1 && is_unquoted_in(sample.text(row), byte);

@@ -1,0 +1,196 @@
+//! Which columns hold the two ends of an edge.
+
+use super::columns::{self, listed};
+use super::outline::Table;
+use super::values::{
+    Time, are_adjacent, are_numbers, cells, count_up, distinct, integers, shared, time_in,
+};
+use crate::io::FileInfo;
+use crate::io::formats::context::Context;
+use crate::io::formats::sample::mostly;
+use crate::io::headings::{self, core, is_row_numbers};
+
+/// Things that are numbered each in their own way.
+const KINDS: &[&str] = &[
+    "user", "customer", "person", "author", "actor", "student", "item", "product", "movie", "film",
+    "book", "song", "artist", "paper", "business", "course", "group", "gene", "drug", "disease",
+];
+/// Roles in which one thing refers to another of its kind.
+const ROLES: &[&str] =
+    &["friend", "follow", "parent", "child", "manager", "neighbo", "other", "next"];
+
+impl Table<'_> {
+    /// The ends, as far as the names or else the values tell. Warns where another choice is likely.
+    pub(super) fn find_ends(&self, context: Context, info: &mut FileInfo) -> Option<[usize; 2]> {
+        let mut warn = |cause: String| info.warnings.push(context.remark(cause));
+        let ends = match headings::ends(&self.names) {
+            Some(named) => self.best_pair(named, &mut warn),
+            None => self.unnamed_ends(&mut warn)?,
+        };
+        if self.has_two_id_spaces(ends) {
+            warn(format!(
+                "{} may number different things, but equal numbers are read as one vertex; put a \
+                 letter before the names of one side, or confirm the ends with --columns",
+                self.named(ends)
+            ));
+        }
+        Some(ends)
+    }
+
+    fn named(&self, columns: [usize; 2]) -> String {
+        columns.map(|column| listed([&self.names[column]])).join(" and ")
+    }
+
+    fn are_times(&self, columns: [usize; 2]) -> bool {
+        columns.iter().any(|&column| time_in(&cells(self.body, column)) == Some(Time::Written))
+    }
+
+    /// Weighs the surest names against any other pair.
+    fn best_pair(&self, named: [usize; 2], warn: &mut dyn FnMut(String)) -> [usize; 2] {
+        let mut rivals = headings::pairs(&self.names);
+        rivals.retain(|&[a, b]| [a, b] != named && [b, a] != named && !self.are_times([a, b]));
+        let ends =
+            if self.are_times(named) && !rivals.is_empty() { rivals.remove(0) } else { named };
+        let first_word = |columns: [usize; 2]| core(&self.names[columns[0]]);
+        // Beside `source` and `target`, as in Gephi, `start` and `end` are the life of an edge.
+        rivals.retain(|&rival| {
+            !(first_word(rival) == "start" && matches!(&*first_word(ends), "source" | "src"))
+        });
+        if first_word(ends) == "tail" && ends[1] < ends[0] {
+            rivals.push([ends[1], ends[0]]);
+        }
+        if let Some(&rival) = rivals.first() {
+            let (read, other, option) =
+                (self.named(ends), self.named(rival), columns::option(rival));
+            warn(format!(
+                "{read} are read as source and target; if {other} are meant, give {option} and any \
+                 column of weights"
+            ));
+        }
+        ends
+    }
+
+    /// The first two columns, less row numbers and a label between the ends.
+    fn unnamed_ends(&self, warn: &mut dyn FnMut(String)) -> Option<[usize; 2]> {
+        let width = if self.names.is_empty() { self.width() } else { self.names.len() };
+        let is_data =
+            |&column: &usize| !self.names.get(column).is_some_and(|name| is_row_numbers(name));
+        let data: Vec<usize> = (0..width).filter(is_data).collect();
+        let twins = headings::twins(&self.names).filter(|&twins| !self.are_times(twins));
+        match data[..] {
+            [first, second] => Some([first, second]),
+            [first, second, third] => {
+                let apart =
+                    twins.filter(|twins| twins.contains(&third) && self.may_be_ends(*twins));
+                Some(apart.unwrap_or_else(|| self.ends_of_three([first, second, third], warn)))
+            }
+            [_, _, _, _, ..] => None,
+            _ if width == 2 => {
+                warn(
+                    "a column without a name is read as an end, though it may hold row numbers; \
+                      --columns 1,2 confirms it"
+                        .into(),
+                );
+                Some([0, 1])
+            }
+            _ => Some([0, 1]),
+        }
+    }
+
+    /// Whether two columns hold the same kind of value, and no fractions.
+    fn may_be_ends(&self, columns: [usize; 2]) -> bool {
+        let both = columns.map(|column| cells(self.body, column));
+        both.iter().all(|cells| integers(cells).is_some())
+            || both.iter().all(|cells| !are_numbers(cells))
+    }
+
+    fn ends_of_three(&self, columns: [usize; 3], warn: &mut dyn FnMut(String)) -> [usize; 2] {
+        let [a, b, c] = columns;
+        let [first, middle, last] = columns.map(|column| cells(self.body, column));
+        let name = |column: usize| {
+            self.names.get(column).map_or(String::new(), |name| headings::plain(name))
+        };
+        let (usual, outer, later) = ([a, b], [a, c], [b, c]);
+        if headings::is_relation(&name(b)) || matches!(&*columns.map(name).concat(), "hrt" | "spo")
+        {
+            return outer;
+        }
+        if self
+            .names
+            .get(c)
+            .is_some_and(|name| headings::is_weight(name) || headings::is_length(name))
+        {
+            return usual;
+        }
+        if count_up(&first)
+            && matches!(&*name(a), "index" | "level0" | "row" | "rowid" | "rownames")
+        {
+            return later;
+        }
+        let mut doubt = |read: [usize; 2], other: [usize; 2], why: &str| {
+            let ([source, target], option) =
+                (read.map(|column| column + 1), columns::option(other));
+            warn(format!(
+                "columns {source} and {target} are read as the ends; if {why}, give {option}"
+            ));
+            read
+        };
+        let (rows, labels, targets) = (first.len(), distinct(&middle).len(), distinct(&last).len());
+        let is_apart = rows > 1 && shared(&middle, &first) + shared(&middle, &last) == 0;
+        let (is_text, recurs) = (!are_numbers(&last), shared(&first, &last) > 0);
+        let may_be_label = !are_numbers(&middle) || (is_text && recurs);
+        if is_apart && may_be_label && self.may_be_ends(outer) && time_in(&last).is_none() {
+            // Numbers pass for ends only if they are as varied and as long as the first ones.
+            let longest = |cells: &[&str]| cells.iter().map(|cell| cell.len()).max();
+            let are_ids = rows >= 10 && 2 * targets >= rows && longest(&first) == longest(&last);
+            if (is_text && recurs) || ((is_text || are_ids) && 3 * labels <= targets) {
+                return doubt(outer, usual, "column 2 is the target and not the label of a triple");
+            }
+            if 3 * labels <= targets || (labels < targets && (is_text || recurs)) {
+                return doubt(usual, outer, "the rows are triples with a label in the middle");
+            }
+        }
+        let chains = shared(&middle, &last) > shared(&first, &middle);
+        let is_varied = rows >= 10 && 2 * targets >= labels;
+        if rows > 1
+            && count_up(&first)
+            && self.may_be_ends(later)
+            && !are_adjacent(&first, &middle)
+            && (chains || is_varied)
+        {
+            return doubt(usual, later, "the first holds row numbers");
+        }
+        usual
+    }
+
+    /// Whether the header says that the ends are different kinds of thing, and both are numbers.
+    fn has_two_id_spaces(&self, ends: [usize; 2]) -> bool {
+        if self.names.len() < 2 || !mostly(self.body, |row| row.has_numbers_at(ends)) {
+            return false;
+        }
+        let names = ends.map(|column| self.names[column].as_str());
+        let cores = names.map(core);
+        // Neo4j writes `:START_ID(Person)`, and others add the columns `source_type` and `target_type`.
+        let spaces = names.map(|name| name.split_once('(').map(|(_, space)| space));
+        let types = cores.each_ref().map(|core| {
+            let name = format!("{core}type");
+            self.names.iter().position(|other| headings::plain(other) == name)
+        });
+        if let [Some(first), Some(second)] = types {
+            return self.body.iter().any(|row| row.cell(first) != row.cell(second));
+        }
+        if headings::ends(&self.names).is_some() {
+            return spaces.iter().all(Option::is_some) && spaces[0] != spaces[1];
+        }
+        let words = names.map(|name| headings::words(name).into_iter().filter(|word| word != "id"));
+        let [first, second] = words.map(Vec::from_iter);
+        // As in `citing_id,cited_id` and `user,other_user`.
+        let alike = |a: &String| second.iter().any(|b| a.chars().take(3).eq(b.chars().take(3)));
+        let is_related = first.iter().any(alike)
+            || cores
+                .iter()
+                .any(|core| core.is_empty() || ROLES.iter().any(|role| core.contains(role)));
+        let are_ids = names.iter().all(|name| headings::plain(name).ends_with("id"));
+        !is_related && (are_ids || cores.iter().all(|core| KINDS.contains(&core.as_str())))
+    }
+}
