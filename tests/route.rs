@@ -69,6 +69,104 @@ fn rounds_follow_the_regions_crossed_and_not_the_hops() {
     assert!(scratch.json("stats.json")["messages_sent"].as_u64().unwrap() < 2000);
 }
 
+/// A grid of unit weights, on which the distance is the sum of the gaps in rows and in columns.
+pub fn grid(side: u64, name: impl Fn(u64) -> u64) -> String {
+    let right = (0..side * side).filter(|v| v % side > 0).map(|v| (v - 1, v));
+    let down = (side..side * side).map(|v| (v - side, v));
+    right.chain(down).map(|(u, v)| format!("{} {}\n", name(u), name(v))).collect()
+}
+
+#[test]
+fn auto_builds_an_index_for_many_far_queries_and_teams_answer_in_order() {
+    let scratch = Scratch::new();
+    let graph = scratch.file("grid.txt", grid(20, |v| v));
+    let pairs = |count: u64| (0..count).map(|n| (n * 37 % 400, n * n % 400));
+    for (count, options, has_index) in [
+        (400, "--ranks 5 --replicas 2", true),
+        (400, "--threads 2", true),
+        (20, "--ranks 2 --replicas 2 --threads 3", false),
+        (70, "--index off", false),
+        (9, "--index on --ranks 3 --partition cvc --verify", true),
+    ] {
+        let queries: String = pairs(count).map(|(from, to)| format!("{from} {to}\n")).collect();
+        let run = app("route").arg(&graph).option("--queries", scratch.file("q.txt", queries));
+        let run = run.args("--undirected").args(options).option("--stats", scratch.path("s.json"));
+        let gaps = |(a, b): (u64, u64)| (a / 20).abs_diff(b / 20) + (a % 20).abs_diff(b % 20);
+        let expected = pairs(count).map(|pair| format!("{} {} {}", pair.0, pair.1, gaps(pair)));
+        assert!(run.succeeds().rows().iter().map(|row| row[..3].join(" ")).eq(expected));
+        assert_eq!(scratch.json("s.json")["index"], has_index, "{options}");
+    }
+}
+
+#[test]
+fn messages_with_an_index_do_not_grow_with_the_path() {
+    let scratch = Scratch::new();
+    // The path changes rank at every step.
+    let zigzag = |v: u64| v / 2 + v % 2 * 200;
+    let graph: String = (1..400).map(|v| format!("{} {}\n", zigzag(v - 1), zigzag(v))).collect();
+    let messages = [1, 399].map(|steps| {
+        let run = app("route").arg(scratch.file("g.txt", &graph)).args("--ranks 2 --index on");
+        let run = run.option("--queries", scratch.file("q.txt", format!("0 {}\n", zigzag(steps))));
+        let outcome = run.option("--stats", scratch.path("s.json")).succeeds();
+        assert_eq!(outcome.rows()[0][2], steps.to_string());
+        scratch.json("s.json")["messages_sent"].as_u64().unwrap()
+    });
+    assert_eq!(messages[0], messages[1]);
+}
+
+#[test]
+fn a_social_graph_gets_a_note_under_auto_and_an_error_under_on() {
+    let scratch = Scratch::new();
+    let graph = scratch.path("social.txt");
+    app("roundwise").args("generate kronecker --scale 11").option("--output", &graph).succeeds();
+    let edges = scratch.read("social.txt");
+    let edges = edges.lines().filter(|line| !line.starts_with('#'));
+    let queries: String = edges.take(500).map(|line| format!("{line}\n")).collect();
+    let route = || app("route").arg(&graph).args("--queries - --ranks 2").stdin(queries.clone());
+    route().args("--index on").fails(1, "no separators small enough");
+    let outcome = route().succeeds();
+    assert!(outcome.stderr.contains("so it is searched without one"), "{}", outcome.stderr);
+    assert_eq!(outcome.rows().len(), 500);
+}
+
+#[test]
+fn updates_apply_before_the_queries_until_one_is_bad() {
+    let scratch = Scratch::new();
+    let updates =
+        "set 1 3 1\ncommit\ndelete 6 5\nadd 6 99 1\nadd 99 5 1\ncommit\nsource 1\ncommit\ndrop 1\n";
+    for options in ["--index on", "--index off", "--index on --ranks 4 --replicas 2"] {
+        let run = app("route").arg(input("town.wel")).args("--queries - --verify").args(options);
+        let outcome =
+            run.option("--updates", scratch.file("u.txt", updates)).stdin("1 7\n").finish();
+        assert_eq!(outcome.status, Some(1));
+        assert!(
+            outcome.stderr.contains("u.txt, line 7: route has no sources"),
+            "{}",
+            outcome.stderr
+        );
+        assert_eq!(outcome.rows(), [["1", "7", "8", "[1,3,6,99,5,7]"]]);
+        assert_eq!(outcome.stderr.contains("rebuilt"), options.contains("on"));
+    }
+}
+
+#[test]
+fn a_stored_index_serves_each_team_of_its_size_even_after_a_bad_partition() {
+    let scratch = Scratch::new();
+    let shuffled = |v: u64| v * 677 % 1600;
+    let (graph, stored) = (scratch.file("grid.txt", grid(40, shuffled)), scratch.path("grid.rwg"));
+    let store = app("roundwise").arg("store").arg(graph).arg(&stored);
+    let noted = store.args("--undirected --ranks 2 --index --verify").succeeds().stderr;
+    assert!(noted.contains("which uses regions"), "{noted}");
+    for (options, has_index) in [("--ranks 2", true), ("--ranks 4 --replicas 2", true), ("", false)]
+    {
+        let run = app("route").arg(&stored).args("--queries - --verify").args(options);
+        let run =
+            run.option("--stats", scratch.path("s.json")).stdin(format!("0 {}\n", shuffled(1599)));
+        assert_eq!(run.succeeds().rows()[0][2], "78");
+        assert_eq!(scratch.json("s.json")["index"], has_index);
+    }
+}
+
 #[test]
 fn mistakes_are_found_before_the_graph_is_read() {
     let route = |options| app("route").arg("absent.gr").args(options);

@@ -115,6 +115,65 @@ fn names_are_decoded_and_escaped_and_mistakes_explained() {
 }
 
 #[test]
+fn a_table_has_a_row_for_each_source_up_to_a_limit() {
+    for options in ["--index off", "--ranks 3", "--ranks 2 --replicas 2"] {
+        let run =
+            app("route").arg(input("town.wel")).args("--table-limit 6 --verify").args(options);
+        let service = Service::start(run);
+        let table = |parameters: &str| service.get(&format!("/table?{parameters}"));
+        let distances = json!({"distances": [[23, 0, 23], [0, null, 0]]});
+        assert_eq!(table("from=1&to=7&to=1&from=7&to=7"), (200, distances));
+        let error = |status, message: &str| (status, json!({ "error": message }));
+        let refusal = error(400, "the table has 7 cells, but the limit is 6");
+        assert_eq!(table(&("from=1".to_owned() + &"&to=2".repeat(7))), refusal);
+        assert_eq!(table("from=1"), error(400, "the parameter 'to' is missing"));
+        assert_eq!(table("from=1&to=2&to=x"), error(404, "the graph has no vertex 'x'"));
+    }
+}
+
+/// Batch b gives every edge of a chain the weight b + 1, so a distance tells its batch, and half a
+/// batch would show.
+#[test]
+fn answers_belong_to_whole_batches_and_bad_batches_are_skipped() {
+    let scratch = Scratch::new();
+    let graph = scratch.file("chain.txt", chain(40));
+    let batch = |b| (0..40).map(|v| format!("set {v} {} {}\n", v + 1, b + 1)).collect::<String>();
+    for options in ["--threads 2", "--threads 2 --index off", "--ranks 4 --replicas 2"] {
+        let service = Service::start(app("route").arg(&graph).args("--updates -").args(options));
+        let send =
+            |text: &str| write!(service.running.0.stdin.as_ref().unwrap(), "{text}").unwrap();
+        let await_batch = |number: u64| {
+            let mut healths = (0..20_000).map(|_| service.get("/health").1);
+            healths.find(|health| health["batches"] == number).expect("it is applied")
+        };
+        let ask = || {
+            let url = format!("http://{}/route?from=0&to=40", service.address);
+            let mut response = service.client.get(url).call().unwrap();
+            let batches = response.headers()["roundwise-batches"].to_str().unwrap();
+            let batches: u64 = batches.parse().unwrap();
+            let answer: Value = serde_json::from_reader(response.body_mut().as_reader()).unwrap();
+            assert_eq!(answer["distance"], 40 * (batches + 1));
+        };
+        await_batch(0);
+        std::thread::scope(|scope| {
+            (0..4).for_each(|_| _ = scope.spawn(|| (0..10).for_each(|_| ask())));
+            for number in 1..=10 {
+                send(&batch(number));
+                ask();
+                send("commit\n");
+            }
+        });
+        send("delete 0 1\nset 1 2 -5\ndelete 2 3\ncommit\nadd 40 99 5\ncommit\n");
+        let health = await_batch(11);
+        assert_eq!((&health["refused_batches"], &health["vertices"]), (&json!(1), &json!(42)));
+        assert_eq!(service.get("/route?from=0&to=99").1["distance"], 445);
+        let outcome = service.stop(Signal::TERM);
+        assert_eq!(outcome.status, Some(0));
+        assert!(outcome.stderr.contains("line 412: "), "{}", outcome.stderr);
+    }
+}
+
+#[test]
 fn oversized_slow_and_vanished_clients_stall_no_one() {
     let service = Service::start(app("route").arg(input("town.wel")).args("--ranks 2 --queue 30"));
     let long = "x".repeat(40_000);

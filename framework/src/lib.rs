@@ -96,7 +96,7 @@ pub use graph::{
     Replicas, Summary, WeightSummary,
 };
 pub use graph::{Applied, Batch, Change, EdgeChange, Event, EventKind};
-pub use harness::{Job, UpdateOptions, Updates, main, version};
+pub use harness::{Batches, Job, UpdateOptions, Updates, main, version};
 #[cfg(fuzzing)]
 pub use io::whole::compare_readings;
 pub use io::{FileInfo, Format, Line, Lines, ReadOptions, SideColumns, Weight, WeightUse};

@@ -5,10 +5,10 @@
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use roundwise::{Error, Graph, Host, Partition, ReadOptions, Result, WeightUse};
+use roundwise::{Error, Graph, Host, Job, Partition, ReadOptions, Result, WeightUse};
 
 const EXAMPLES: &str = "Examples:
-  roundwise store roads.gr.xz roads.rwg
+  roundwise store roads.gr.xz roads.rwg --index
   roundwise store follows.csv follows.rwg --undirected --ranks 4
   mpirun -n 64 roundwise store crawl.txt crawl.rwg";
 
@@ -31,10 +31,15 @@ struct Arguments {
     /// The file to write, by custom with the ending .rwg
     #[arg(index = 3)]
     file: PathBuf,
+
+    /// Store the route index too, for `route` and `apsp`
+    #[arg(long)]
+    index: bool,
 }
 
-pub fn run() -> ExitCode {
-    roundwise::main(|job, Arguments { file, .. }| {
+/// `with_index` attaches the route index, which is part of the apps.
+pub fn run(with_index: &(dyn Fn(&Job, Graph) -> Result<Graph> + Sync)) -> ExitCode {
+    roundwise::main(|job, Arguments { file, index, .. }| {
         if job.output_path() != Path::new("-") {
             return Err(Error::usage(
                 "store takes the file to write after GRAPH, with no --output",
@@ -45,6 +50,7 @@ pub fn run() -> ExitCode {
         // Any work that speeds up later jobs is worth doing now.
         job.expect_passes(u64::MAX);
         let graph = job.load(WeightUse::Any)?;
+        let graph = if *index { with_index(job, graph)? } else { graph };
         graph.save(host, file)?;
         job.verify(|| reads_back(host, &graph, file))
     })

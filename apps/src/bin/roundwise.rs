@@ -34,7 +34,7 @@ fn main() -> ExitCode {
     let outcome = match Command::parse() {
         Command::Info(options) => info::run(&options),
         Command::Convert(options) => convert::run(&options),
-        Command::Store(_) => return store::run(),
+        Command::Store(_) => return store::run(&roundwise_apps::cli::with_index),
         Command::Generate(options) => generate::run(&options),
         Command::Scale(options) => scale::run(&options),
         Command::Dijkstra(options) => dijkstra::run(&options),

@@ -4,9 +4,11 @@
 //! and may change in any release.
 
 mod batches;
+mod index;
 mod many_sources;
 mod sources;
 
 pub use batches::{Next, apply_next, may_overflow};
+pub use index::{IndexUse, build_index, with_index};
 pub use many_sources::{EndFiles, cutoff, replicate, report_effort};
 pub use sources::{Source, SourcesFile};

@@ -5,6 +5,9 @@
 //! The shortest way on which the searches have met is certain once no two waiting vertices, one of
 //! each search, could add up to less. The path is then collected from that meeting point.
 //!
+//! That is how a [`Router`] works. A [`Navigator`] answers many queries at a time, follows changes,
+//! and on a road graph is a hundred times as fast with an [`Index`].
+//!
 //! ```
 //! use roundwise::{GraphBuilder, Name, Partition, Weight};
 //! use roundwise_apps::route::{Options, Router};
@@ -23,6 +26,8 @@
 //! # Ok::<(), roundwise::Error>(())
 //! ```
 
+pub(crate) mod index;
+mod navigator;
 mod path;
 mod queue;
 mod search;
@@ -31,11 +36,12 @@ mod verify;
 
 use std::fmt::{self, Debug};
 
-use roundwise::{Graph, Host, Length, LengthType, Result, VertexId, Weight};
-use search::Search;
-pub use verify::verify;
-
-use crate::sssp;
+pub use index::{Index, IndexSize};
+pub(crate) use navigator::may_overflow;
+pub use navigator::{DistanceTable, Navigator};
+use roundwise::{Graph, Host, Message, Result, VertexId, Weight};
+use search::Find;
+pub use verify::{verify, verify_table};
 
 /// How to search. The default suits the graph.
 #[derive(Clone, Debug, Default)]
@@ -57,7 +63,8 @@ pub struct Route {
 
 /// Answers any number of queries on one graph. Only making it costs time in the graph's size.
 pub struct Router<'g> {
-    find: Box<Find<'g>>,
+    graph: &'g Graph,
+    search: Box<dyn Find>,
 }
 
 impl Debug for Router<'_> {
@@ -66,25 +73,10 @@ impl Debug for Router<'_> {
     }
 }
 
-/// A [`Search`], in whichever type suits the weights.
-type Find<'g> = dyn FnMut(&Host, &[VertexId], VertexId) -> Result<Option<Route>> + 'g;
-
 impl<'g> Router<'g> {
     /// Sets aside two distances for each proxy. Fails if a weight is negative. Not collective.
     pub fn new(graph: &'g Graph, options: &Options) -> Result<Self> {
-        match graph.summary().weights.length_type() {
-            LengthType::F64 => Self::adding::<f64>(graph, options),
-            LengthType::U32 => Self::adding::<u32>(graph, options),
-            LengthType::U64 => Self::adding::<u64>(graph, options),
-        }
-    }
-
-    fn adding<L: Length>(graph: &'g Graph, options: &Options) -> Result<Self> {
-        let buckets = sssp::Options { delta: options.delta, ..Default::default() };
-        let mut search = Search::new(graph, buckets.bucket_of::<L>(graph)?);
-        Ok(Self {
-            find: Box::new(move |host, sources, target| search.route(host, sources, target)),
-        })
+        Ok(Self { graph, search: search::new(graph, options)? })
     }
 
     /// A shortest path from the nearest source to the target, if there is one.
@@ -98,6 +90,14 @@ impl<'g> Router<'g> {
         sources: &[VertexId],
         target: VertexId,
     ) -> Result<Option<Route>> {
-        (self.find)(host, sources, target)
+        self.search.route(Some(host), self.graph, sources, target)
     }
+}
+
+/// Combines the ranks' items that have the same index.
+#[track_caller]
+fn combine_each<T: Message>(host: &Host, items: Vec<T>, combine: impl Fn(T, T) -> T) -> Vec<T> {
+    host.all_reduce(items, |left, right| {
+        left.into_iter().zip(right).map(|(a, b)| combine(a, b)).collect()
+    })
 }

@@ -21,7 +21,7 @@ struct Stretch<L> {
 
 /// The path's length and its vertices, on every rank.
 pub(super) fn collect<L: Length>(
-    host: &Host,
+    host: Option<&Host>,
     graph: &Graph,
     sides: &[Side<L>; 2],
     meeting: Place,
@@ -40,11 +40,21 @@ pub(super) fn collect<L: Length>(
 }
 
 /// The steps from a proxy to the start of a search, beginning with that proxy.
-fn trace<L: Length>(host: &Host, graph: &Graph, side: &Side<L>, from: Place) -> Vec<Step<L>> {
+fn trace<L: Length>(
+    host: Option<&Host>,
+    graph: &Graph,
+    side: &Side<L>,
+    from: Place,
+) -> Vec<Step<L>> {
     let (mut steps, mut next) = (vec![(from.1, L::ZERO)], Some(from));
     while let Some((rank, vertex)) = next {
-        let here = (rank == host.rank()).then(|| stretch(graph, side, vertex));
-        let stretch = host.all_reduce(here, Option::or).expect("one rank holds the stretch");
+        let here =
+            host.is_none_or(|host| rank == host.rank()).then(|| stretch(graph, side, vertex));
+        let stretch = match host {
+            Some(host) => host.all_reduce(here, Option::or),
+            None => here,
+        };
+        let stretch = stretch.expect("one rank holds the stretch");
         steps.extend(stretch.steps);
         next = stretch.next;
     }
@@ -59,7 +69,7 @@ fn stretch<L: Length>(graph: &Graph, side: &Side<L>, from: VertexId) -> Stretch<
             Via::Start => return Stretch { steps, next: None },
             Via::Rank(rank) => return Stretch { steps, next: Some((rank, graph.id(proxy))) },
             Via::Edge(before) => {
-                let edge = side.edges.edges(before).find(|edge| edge.to == proxy);
+                let edge = side.edges(graph).edges(before).find(|edge| edge.to == proxy);
                 steps.push((graph.id(before), edge.expect("the search took this edge").length()));
                 proxy = before;
             }

@@ -2,12 +2,15 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use roundwise::{Edge, Error, Frontier, Graph, Host, Length, Proxy, Read, Result, VertexId, Write};
+use roundwise::{
+    Edge, Error, Frontier, Graph, Host, Length, LengthType, Proxy, Read, Result, VertexId, Write,
+};
 use serde::{Deserialize, Serialize};
 
-use super::Route;
 use super::path::{self, Place};
 use super::side::{Side, Via, lesser};
+use super::{Options, Route};
+use crate::sssp;
 
 /// The vertices and edges of one round on one rank: a fraction of the work so far, which bounds
 /// what the last round overshoots, but enough to pay for the round's messages.
@@ -20,12 +23,43 @@ const CROSSINGS: usize = 128;
 /// From this much work on, each search is worth a thread of its own.
 const PARALLEL_WORK: usize = 1 << 12;
 
-pub(super) struct Search<'g, L, K> {
-    graph: &'g Graph,
+/// A [`Search`], in whichever type suits the weights.
+pub(super) trait Find: Send {
+    /// With no `host`, the calling thread works alone on a graph that is on one rank.
+    fn route(
+        &mut self,
+        host: Option<&Host>,
+        graph: &Graph,
+        sources: &[VertexId],
+        target: VertexId,
+    ) -> Result<Option<Route>>;
+
+    /// Whether it still serves after the graph has changed.
+    fn suits(&self, graph: &Graph) -> bool;
+
+    /// The work of all its queries.
+    fn work(&self) -> usize;
+}
+
+pub(super) fn new(graph: &Graph, options: &Options) -> Result<Box<dyn Find>> {
+    fn adding<L: Length>(graph: &Graph, options: &Options) -> Result<Box<dyn Find>> {
+        let buckets = sssp::Options { delta: options.delta, ..Default::default() };
+        Ok(Box::new(Search::new(graph, buckets.bucket_of::<L>(graph)?)))
+    }
+    match graph.summary().weights.length_type() {
+        LengthType::F64 => adding::<f64>(graph, options),
+        LengthType::U32 => adding::<u32>(graph, options),
+        LengthType::U64 => adding::<u64>(graph, options),
+    }
+}
+
+struct Search<L, K> {
     /// From the sources, and backwards from the target.
-    sides: [Side<'g, L>; 2],
+    sides: [Side<L>; 2],
     bucket_of: K,
+    length_type: LengthType,
     largest_round: usize,
+    work: usize,
 }
 
 /// Where a query stands after a round.
@@ -40,33 +74,24 @@ struct Standing<L> {
     work: usize,
 }
 
-impl<'g, L: Length, K: Fn(L) -> u64 + Sync> Search<'g, L, K> {
-    pub fn new(graph: &'g Graph, bucket_of: K) -> Self {
-        let backwards = if graph.is_directed() { graph.incoming() } else { graph.outgoing() };
-        let sides = [graph.outgoing(), backwards].map(|edges| Side::new(graph, edges));
-        let between_borders = graph.proxy_count().checked_div(graph.shared().len());
-        let largest_round = between_borders.map_or(LARGEST_ROUND, |proxies| CROSSINGS * proxies);
-        Self {
-            graph,
-            sides,
-            bucket_of,
-            largest_round: largest_round.clamp(PARALLEL_WORK, LARGEST_ROUND),
-        }
-    }
-
-    pub fn route(
+impl<L: Length, K: Fn(L) -> u64 + Send + Sync> Find for Search<L, K> {
+    fn route(
         &mut self,
-        host: &Host,
+        host: Option<&Host>,
+        graph: &Graph,
         sources: &[VertexId],
         target: VertexId,
     ) -> Result<Option<Route>> {
-        let meeting = self.meet(host, sources, target, |edge| edge.length());
-        let route = meeting.map(|place| path::collect(host, self.graph, &self.sides, place));
+        let meeting = self.meet(host, graph, [sources, &[target]], |edge| edge.length());
+        let route = meeting.map(|place| path::collect(host, graph, &self.sides, place));
         self.reset(host);
         // A sum that is too large becomes infinite, which looks as if there were no path.
         let overflows = match &route {
             Some((distance, _)) => *distance == L::INFINITE,
-            None => !self.graph.summary().weights.fits::<L>() && self.joins(host, sources, target),
+            None => {
+                !graph.summary().weights.fits::<L>()
+                    && self.joins(host, graph, [sources, &[target]])
+            }
         };
         if overflows {
             return Err(Error::new(
@@ -76,9 +101,32 @@ impl<'g, L: Length, K: Fn(L) -> u64 + Sync> Search<'g, L, K> {
         Ok(route.and_then(|(distance, path)| Some(Route { distance: distance.finite()?, path })))
     }
 
+    fn suits(&self, graph: &Graph) -> bool {
+        self.sides[0].proxy_count() == graph.proxy_count()
+            && self.length_type == graph.summary().weights.length_type()
+    }
+
+    fn work(&self) -> usize {
+        self.work
+    }
+}
+
+impl<L: Length, K: Fn(L) -> u64 + Sync> Search<L, K> {
+    fn new(graph: &Graph, bucket_of: K) -> Self {
+        let between_borders = graph.proxy_count().checked_div(graph.shared().len());
+        let largest_round = between_borders.map_or(LARGEST_ROUND, |proxies| CROSSINGS * proxies);
+        Self {
+            sides: [false, true].map(|is_backward| Side::new(graph, is_backward)),
+            bucket_of,
+            length_type: graph.summary().weights.length_type(),
+            largest_round: largest_round.clamp(PARALLEL_WORK, LARGEST_ROUND),
+            work: 0,
+        }
+    }
+
     #[cold]
-    fn joins(&mut self, host: &Host, sources: &[VertexId], target: VertexId) -> bool {
-        let meeting = self.meet(host, sources, target, |_| L::ZERO);
+    fn joins(&mut self, host: Option<&Host>, graph: &Graph, ends: [&[VertexId]; 2]) -> bool {
+        let meeting = self.meet(host, graph, ends, |_| L::ZERO);
         self.reset(host);
         meeting.is_some()
     }
@@ -86,22 +134,23 @@ impl<'g, L: Length, K: Fn(L) -> u64 + Sync> Search<'g, L, K> {
     /// Searches until a proxy is certain to be on a shortest path, or there is none.
     fn meet(
         &mut self,
-        host: &Host,
-        sources: &[VertexId],
-        target: VertexId,
+        host: Option<&Host>,
+        graph: &Graph,
+        ends: [&[VertexId]; 2],
         length: impl Fn(Edge) -> L + Sync,
     ) -> Option<Place> {
-        for (side, starts) in self.sides.iter_mut().zip([sources, &[target]]) {
-            let proxies = starts.iter().filter_map(|&start| self.graph.proxy(start));
+        for (side, starts) in self.sides.iter_mut().zip(ends) {
+            let proxies = starts.iter().filter_map(|&start| graph.proxy(start));
             proxies.for_each(|proxy| side.offer(proxy, L::ZERO, Via::Start, &self.bucket_of));
         }
-        self.cross_borders(host);
-        let mut standing = self.take_stock(host, None, 0);
+        self.cross_borders(host, graph);
+        let mut standing = self.take_stock(host, graph, None, 0);
         while !standing.is_certain() {
-            let work = self.advance(host, &standing, &length);
-            self.cross_borders(host);
-            standing = self.take_stock(host, standing.best, standing.work + work);
+            let work = self.advance(host, graph, &standing, &length);
+            self.cross_borders(host, graph);
+            standing = self.take_stock(host, graph, standing.best, standing.work + work);
         }
+        self.work += standing.work;
         standing.best.map(|(_, place)| place)
     }
 
@@ -109,14 +158,16 @@ impl<'g, L: Length, K: Fn(L) -> u64 + Sync> Search<'g, L, K> {
     /// the same work gains more distance.
     fn advance(
         &mut self,
-        host: &Host,
+        host: Option<&Host>,
+        graph: &Graph,
         standing: &Standing<L>,
         length: &(impl Fn(Edge) -> L + Sync),
     ) -> usize {
         let budget = (standing.work / FRACTION).clamp(SMALLEST_ROUND, self.largest_round);
-        let advance = |side: &mut Side<L>, budget| side.advance(budget, length, &self.bucket_of);
+        let advance =
+            |side: &mut Side<L>, budget| side.advance(graph, budget, length, &self.bucket_of);
         let [forward, backward] = &mut self.sides;
-        if host.threads() > 1 && budget >= PARALLEL_WORK {
+        if has_threads(host) && budget >= PARALLEL_WORK {
             return side_by_side([forward, backward], |side| advance(side, 2 * budget));
         }
         let is_forward_narrower = standing.breadth[0] <= standing.breadth[1];
@@ -127,11 +178,8 @@ impl<'g, L: Length, K: Fn(L) -> u64 + Sync> Search<'g, L, K> {
     }
 
     /// Gives all proxies of a vertex the shortest distances that any of them has.
-    fn cross_borders(&mut self, host: &Host) {
-        if host.ranks() == 1 {
-            return;
-        }
-        let graph = self.graph;
+    fn cross_borders(&mut self, host: Option<&Host>, graph: &Graph) {
+        let Some(host) = host.filter(|host| host.ranks() > 1) else { return };
         let news = self.sides.iter().flat_map(|side| &side.news).copied();
         let changed: Frontier = news.filter(|&proxy| graph.shared().contains(proxy)).collect();
         let heard = host.send_to_masters(graph, &changed, Write::Any, |p| self.report(host, p));
@@ -156,7 +204,8 @@ impl<'g, L: Length, K: Fn(L) -> u64 + Sync> Search<'g, L, K> {
     /// Ends a round. Whichever side reaches a proxy last finds the other's distance there.
     fn take_stock(
         &mut self,
-        host: &Host,
+        host: Option<&Host>,
+        graph: &Graph,
         mut best: Option<(L, Place)>,
         work: usize,
     ) -> Standing<L> {
@@ -164,19 +213,19 @@ impl<'g, L: Length, K: Fn(L) -> u64 + Sync> Search<'g, L, K> {
         for (side, other) in [(forward, backward), (backward, forward)] {
             for &proxy in side.news.iter().filter(|&&proxy| other.has_reached(proxy)) {
                 let through = side.distance(proxy).plus(other.distance(proxy));
-                best = better(best, Some((through, (host.rank(), self.graph.id(proxy)))));
+                best = better(best, Some((through, (host.map_or(0, Host::rank), graph.id(proxy)))));
             }
         }
         self.sides.iter_mut().for_each(|side| side.news.clear());
         let nearest = self.sides.each_mut().map(Side::nearest);
         let here =
             Standing { nearest, breadth: self.sides.each_ref().map(Side::breadth), best, work };
-        host.all_reduce(here, Standing::and)
+        host.map_or(here, |host| host.all_reduce(here, Standing::and))
     }
 
-    fn reset(&mut self, host: &Host) {
+    fn reset(&mut self, host: Option<&Host>) {
         let [forward, backward] = &mut self.sides;
-        if host.threads() > 1 && forward.explored().min(backward.explored()) >= LARGEST_ROUND {
+        if has_threads(host) && forward.explored().min(backward.explored()) >= LARGEST_ROUND {
             rayon::join(|| forward.reset(), || backward.reset());
         } else {
             self.sides.iter_mut().for_each(Side::reset);
@@ -199,6 +248,10 @@ impl<L: Length> Standing<L> {
             work: self.work.max(other.work),
         }
     }
+}
+
+fn has_threads(host: Option<&Host>) -> bool {
+    host.is_some_and(|host| host.threads() > 1)
 }
 
 /// Works on both sides at once, and adds up the work. The thread that ends first stays awake for

@@ -27,8 +27,8 @@ struct Label<L> {
 }
 
 #[repr(align(128))]
-pub(super) struct Side<'g, L> {
-    pub edges: &'g Adjacency,
+pub(super) struct Side<L> {
+    is_backward: bool,
     labels: Vec<Label<L>>,
     queue: Queue<L>,
     /// The proxies whose distance has fallen in this round, some more than once.
@@ -38,18 +38,30 @@ pub(super) struct Side<'g, L> {
     touched: Vec<usize>,
 }
 
-impl<'g, L: Length> Side<'g, L> {
+impl<L: Length> Side<L> {
     const UNREACHED: Label<L> = Label { distance: L::INFINITE, via: 0 };
 
-    pub fn new(graph: &Graph, edges: &'g Adjacency) -> Self {
-        Self {
-            edges,
+    pub fn new(graph: &Graph, is_backward: bool) -> Self {
+        let side = Self {
+            is_backward,
             labels: Field::<Label<L>>::new(graph, Self::UNREACHED).into(),
             queue: Queue::new(),
             news: Vec::new(),
             is_touched: vec![false; graph.proxy_count().div_ceil(BLOCK)],
             touched: Vec::new(),
-        }
+        };
+        // The lists by target are built now, and not in the first query.
+        side.edges(graph);
+        side
+    }
+
+    /// The lists that this search follows.
+    pub fn edges<'g>(&self, graph: &'g Graph) -> &'g Adjacency {
+        if self.is_backward && graph.is_directed() { graph.incoming() } else { graph.outgoing() }
+    }
+
+    pub fn proxy_count(&self) -> usize {
+        self.labels.len()
     }
 
     #[inline]
@@ -93,15 +105,16 @@ impl<'g, L: Length> Side<'g, L> {
     /// Returns how many were.
     pub fn advance(
         &mut self,
+        graph: &Graph,
         budget: usize,
         length: &impl Fn(Edge) -> L,
         bucket_of: &impl Fn(L) -> u64,
     ) -> usize {
-        let mut work = 0;
+        let (adjacency, mut work) = (self.edges(graph), 0);
         while work < budget
             && let Some(entries) = self.queue.pop()
         {
-            work += self.visit(&entries, length, bucket_of);
+            work += self.visit(adjacency, &entries, length, bucket_of);
             self.queue.recycle(entries);
         }
         work
@@ -109,11 +122,12 @@ impl<'g, L: Length> Side<'g, L> {
 
     fn visit(
         &mut self,
+        adjacency: &Adjacency,
         entries: &[Entry<L>],
         length: &impl Fn(Edge) -> L,
         bucket_of: &impl Fn(L) -> u64,
     ) -> usize {
-        let (adjacency, mut work) = (self.edges, entries.len());
+        let mut work = entries.len();
         for (index, &(proxy, distance)) in entries.iter().enumerate() {
             adjacency.read_ahead(|steps| Some(entries.get(index + steps)?.0));
             if distance == self.distance(proxy) {

@@ -2,7 +2,8 @@
 
 use roundwise::{Error, Graph, Host, Length, Result, VertexId, Weight};
 
-use super::Route;
+use super::navigator::table_by_search;
+use super::{DistanceTable, Route};
 use crate::sssp;
 
 /// Sums of reals depend on their order, so equally short paths may differ by this much.
@@ -22,6 +23,29 @@ pub fn verify(
         true => verify_in::<f64>(host, graph, sources, target, route),
         false => verify_in::<u64>(host, graph, sources, target, route),
     }
+}
+
+/// Checks a table against a search of the whole graph from each source.
+#[inline]
+pub fn verify_table(
+    host: &Host,
+    graph: &Graph,
+    sources: &[VertexId],
+    targets: &[VertexId],
+    table: &DistanceTable,
+) -> Result<()> {
+    let agree = |cells: (&Option<Weight>, &Option<Weight>)| match cells {
+        (Some(Weight::Real(a)), Some(Weight::Real(b))) => (a - b).abs() <= TOLERANCE * a,
+        (expected, found) => expected == found,
+    };
+    for (index, expected) in table_by_search(host, graph, sources, targets)?.iter().enumerate() {
+        let found = table.get(index).filter(|row| row.len() == targets.len());
+        if !found.is_some_and(|found| expected.iter().zip(found).all(agree)) {
+            let source = &graph.names(host, &[sources[index]])[0];
+            return Err(Error::new(format!("a distance from '{source}' is not the shortest")));
+        }
+    }
+    Ok(())
 }
 
 fn verify_in<L: Length>(

@@ -9,6 +9,7 @@ mod lists;
 mod partition;
 mod path_counts;
 mod route;
+mod route_index;
 mod sssp;
 mod stored;
 mod support;

@@ -29,6 +29,7 @@ pub use load::{GraphBuilder, Replicas};
 pub use name_table::NameTable;
 use proxy_ids::ProxyIds;
 pub(crate) use sharing::{Ends, SharedList, Sharing};
+pub(crate) use stored::stored_ranks;
 pub use update::{Applied, Batch, Change, EdgeChange, Event, EventKind};
 
 use crate::io::numeric_name;
@@ -77,6 +78,7 @@ pub struct Graph {
     pub(crate) numeric_names: bool,
     /// Whether a batch has been applied.
     has_changed: bool,
+    attachments: stored::Attachments,
 }
 
 impl Debug for Graph {

@@ -11,7 +11,7 @@ use super::console::{Console, warn_of_long_waits};
 use super::options::{Common, Invocation};
 use super::stats::{self, Stats};
 use super::{UpdateOptions, Updates};
-use crate::graph::Loaded;
+use crate::graph::{Loaded, stored_ranks};
 use crate::output::Compression;
 use crate::{
     Applied, Batch, Error, Graph, Host, OutputFile, Partition, Proxy, ReadOptions, Replicas,
@@ -116,10 +116,37 @@ impl<'a> Job<'a> {
         options: &ReadOptions,
         default: &Partition,
     ) -> Result<Graph> {
+        self.load_on(self.host, weights, options, default)
+    }
+
+    /// As [`load`](Self::load), with the ranks in this many teams. Returns this rank's team and its
+    /// own copy of the graph. A graph that was stored for the ranks of one team is opened by each.
+    pub fn load_in_teams(&self, weights: WeightUse, teams: usize) -> Result<(Host, Graph)> {
+        let (host, path) = (self.host, self.common().graph.as_deref());
+        let stored = path.filter(|_| teams > 1).and_then(|path| stored_ranks(host, path));
+        let Some(size) = stored.filter(|size| size.checked_mul(teams) == Some(host.ranks())) else {
+            let graph = self.load(weights)?;
+            let (team, copy) = self.replicate(&graph, teams)?.into_team();
+            return Ok((team, copy.unwrap_or(graph)));
+        };
+        let first = host.rank() - host.rank() % size;
+        let team = host.team(first..first + size);
+        let graph = self.load_on(&team, weights, &self.read_options(), &Partition::Auto)?;
+        self.stats.borrow_mut().note_copies(&graph, teams, graph.summary().replication_factor);
+        Ok((team, graph))
+    }
+
+    fn load_on(
+        &self,
+        host: &Host,
+        weights: WeightUse,
+        options: &ReadOptions,
+        default: &Partition,
+    ) -> Result<Graph> {
         let common = self.common();
         let path = common.graph.as_deref().expect("the command line requires a graph");
         let partition = common.partition().unwrap_or_else(|| default.clone());
-        let read = || Loaded::read(self.host, path, options, weights, &partition);
+        let read = || Loaded::read(host, path, options, weights, &partition);
         let (loaded, info) = self.phase("read", "reading", read)?;
         self.check_outputs(&[&info.side_files[..], &info.parts].concat())?;
         info.warnings.iter().for_each(|warning| self.warn(warning));
@@ -129,8 +156,7 @@ impl<'a> Job<'a> {
                 if self.invocation.offers_weighted { "; --weighted uses them" } else { "" };
             self.note(format_args!("the file's weights are ignored{advice}"));
         }
-        let mut graph =
-            self.phase("build", "partitioning", || loaded.build(self.host, &partition))?;
+        let mut graph = self.phase("build", "partitioning", || loaded.build(host, &partition))?;
         graph.numeric_names = options.numeric_names;
         self.say(format_args!("{}: {}", path.display(), stats::describe_graph(&graph)));
         self.stats.borrow_mut().note_graph(&graph);
@@ -193,6 +219,7 @@ impl<'a> Job<'a> {
             if self.common().trace {
                 self.host.meter().start_trace();
             }
+            self.emitting.take();
             let (before, started) = (self.host.meter().totals, Instant::now());
             let result = algorithm();
             let (elapsed, mut meter) = (started.elapsed(), self.host.meter());
@@ -243,7 +270,7 @@ impl<'a> Job<'a> {
         let (read, Some(path)) = (&self.common().read, &options.updates) else { return Ok(None) };
         let weights = if read.unweighted { WeightUse::Ignored } else { weights };
         let mut updates = Updates::open(self.host, path, weights)?;
-        updates.numeric_names = read.numeric_names;
+        updates.batches.numeric_names = read.numeric_names;
         Ok(Some(updates))
     }
 
@@ -263,23 +290,39 @@ impl<'a> Job<'a> {
             self.carry_on_after(&error);
             None
         };
+        let Some(batch) = self.next_batch(updates).unwrap_or_else(stop) else { return Ok(None) };
+        self.apply(self.host, &batch, graph, |graph, applied| react(graph, &batch, applied))
+            .map_or_else(|error| stop(error).and(None), Some)
+            .transpose()
+    }
+
+    /// As [`Updates::next_batch`], and warns of a title that was skipped.
+    pub fn next_batch(&self, updates: &mut Updates) -> Result<Option<Batch>> {
         let batch = updates.next_batch(self.host);
-        updates.warning.take().inspect(|warning| self.warn(warning));
-        let Some(batch) = batch.unwrap_or_else(stop) else { return Ok(None) };
+        updates.batches.warning.take().inspect(|warning| self.warn(warning));
+        batch
+    }
+
+    /// As [`apply_next`](Self::apply_next), for a batch that the app has read and a graph that its
+    /// `team` holds. An error means that the graph is as it was.
+    pub fn apply<T>(
+        &self,
+        team: &Host,
+        batch: &Batch,
+        graph: &mut Graph,
+        react: impl FnOnce(&Graph, Applied) -> T,
+    ) -> Result<T> {
         // Ranks that napped while they waited for the batch start the clock with the others.
         self.host.barrier();
         let started = Instant::now();
-        let applied = match graph.apply(self.host, &batch) {
-            Ok(applied) => applied,
-            Err(error) => return Ok(stop(error).and(None)),
-        };
+        let applied = graph.apply(team, batch)?;
         let warnings = applied.warnings.clone();
-        let result = react(graph, &batch, applied)?;
+        let result = react(graph, applied);
         if self.common().stats.is_some() {
             self.stats.borrow_mut().note_batch(batch.changes().len(), started.elapsed());
         }
         warnings.iter().for_each(|warning| self.warn(warning));
-        Ok(Some(result))
+        Ok(result)
     }
 
     /// Runs the check if `--verify` was given. An error means that the answer is wrong.

@@ -17,7 +17,7 @@ use clap::Parser;
 pub use job::Job;
 use launcher::{FORCE_VARIABLE, Launcher};
 use options::{Detour, Invocation};
-pub use updates::{UpdateOptions, Updates};
+pub use updates::{Batches, UpdateOptions, Updates};
 
 use crate::transport::launch::{Settings, run_in_process};
 use crate::{Error, Host, Result};

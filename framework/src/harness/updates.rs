@@ -36,15 +36,8 @@ type Objection = Box<dyn Fn(&Change) -> Option<String>>;
 ///
 /// [`Job::apply_next`](crate::Job::apply_next) applies the batches, and measures them.
 pub struct Updates {
-    path: PathBuf,
-    weights: WeightUse,
+    pub(super) batches: Batches,
     objection: Objection,
-    /// Opened by the first read, which may wait for a producer that waits for the first answer.
-    input: Option<Input>,
-    pub(super) numeric_names: bool,
-    /// About a title that was skipped, until it is told.
-    pub(super) warning: Option<Error>,
-    ended: bool,
 }
 
 struct Input {
@@ -56,12 +49,30 @@ struct Input {
 
 impl Debug for Updates {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter
-            .debug_struct("Updates")
-            .field("path", &self.path)
-            .field("ended", &self.ended)
-            .finish_non_exhaustive()
+        formatter.debug_struct("Updates").field("batches", &self.batches).finish_non_exhaustive()
     }
+}
+
+impl Debug for Batches {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Batches").field("path", &self.path).finish_non_exhaustive()
+    }
+}
+
+/// The batches of a stream of changes, for a thread that reads them apart from the ranks.
+///
+/// A batch with a bad line gives an error, and the next batch follows.
+pub struct Batches {
+    path: PathBuf,
+    weights: WeightUse,
+    /// Opened by the first read, which may wait for a producer that waits for the first answer.
+    input: Option<Input>,
+    pub(super) numeric_names: bool,
+    /// About a title that was skipped, until it is told.
+    pub(super) warning: Option<Error>,
+    ended: bool,
+    /// Whether the rest of a bad batch is still to come.
+    is_spoilt: bool,
 }
 
 impl Updates {
@@ -73,15 +84,21 @@ impl Updates {
         host.agree(
             found.map_err(|cause| Error::in_file(path, format_args!("cannot read: {cause}"))),
         )?;
-        Ok(Self {
+        let batches = Batches {
             path: path.into(),
             weights,
-            objection: Box::new(|_| None),
             input: None,
             numeric_names: false,
             warning: None,
             ended: false,
-        })
+            is_spoilt: false,
+        };
+        Ok(Self { batches, objection: Box::new(|_| None) })
+    }
+
+    /// The stream for this rank alone to read, with no [objection](Self::refusing). Not collective.
+    pub fn into_batches(self) -> Batches {
+        self.batches
     }
 
     /// Treats a change as a bad line where `objection` gives a cause. Not collective.
@@ -91,10 +108,21 @@ impl Updates {
 
     /// The next batch, as soon as its `commit` arrives, or `None` at the end of the input.
     pub fn next_batch(&mut self, host: &Host) -> Result<Option<Batch>> {
-        host.broadcast((host.rank() == 0).then(|| self.read_batch()))
+        let read = || self.batches.read(&self.objection).inspect_err(|_| self.batches.ended = true);
+        host.broadcast((host.rank() == 0).then(read))
     }
+}
 
-    fn read_batch(&mut self) -> Result<Option<Batch>> {
+impl Iterator for Batches {
+    type Item = Result<Batch>;
+
+    fn next(&mut self) -> Option<Result<Batch>> {
+        self.read(&|_| None).transpose()
+    }
+}
+
+impl Batches {
+    fn read(&mut self, objection: &dyn Fn(&Change) -> Option<String>) -> Result<Option<Batch>> {
         if self.ended {
             return Ok(None);
         }
@@ -104,8 +132,7 @@ impl Updates {
         }
         let Input { top, rest, columns } = self.input.as_mut().expect("it was just opened");
         let path = rest.path().to_owned();
-        let (mut changes, mut numbers) = (Vec::new(), Vec::new());
-        for line in top.map(Ok).chain(rest) {
+        let mut lines = top.map(Ok).chain(rest).map(|line| {
             let line = line?;
             let refuse = |cause| Error::at_line(&path, line.number, cause);
             let fields = if columns.has_header() {
@@ -113,18 +140,26 @@ impl Updates {
             } else {
                 line.fields
             };
-            let Some(change) = parse(&fields, self.weights, self.numeric_names).map_err(refuse)?
-            else {
-                self.ended = false;
+            Ok((parse(&fields, self.weights, self.numeric_names).map_err(refuse)?, line.number))
+        });
+        if std::mem::replace(&mut self.is_spoilt, true) {
+            lines.find(|line| matches!(line, Ok((None, _))));
+        }
+        let (mut changes, mut numbers, mut is_committed) = (Vec::new(), Vec::new(), false);
+        self.ended = false;
+        for line in lines {
+            let (Some(change), number) = line? else {
+                is_committed = true;
                 break;
             };
-            if let Some(cause) = (self.objection)(&change) {
-                return Err(refuse(cause));
+            if let Some(cause) = objection(&change) {
+                return Err(Error::at_line(&path, number, cause));
             }
             changes.push(change);
-            numbers.push(line.number);
+            numbers.push(number);
         }
-        let is_batch = !self.ended || !changes.is_empty();
+        (self.ended, self.is_spoilt) = (!is_committed, false);
+        let is_batch = is_committed || !changes.is_empty();
         Ok(is_batch.then_some(Batch { changes, origin: Some((path, numbers)) }))
     }
 

@@ -18,8 +18,8 @@ use tokio::time::{sleep, timeout};
 
 use crate::http::Api;
 
-/// The most bytes in a request's line and headers.
-const LARGEST_REQUEST: usize = 16 << 10;
+/// The most bytes in a request's line and headers. A table may name two thousand vertices.
+const LARGEST_REQUEST: usize = 32 << 10;
 /// The time that a client has to read an answer and to send its next request in full.
 const CLIENT_TIMEOUT: Duration = Duration::from_secs(30);
 const TIMEOUT_CHECK: Duration = Duration::from_secs(1);

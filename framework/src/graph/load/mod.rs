@@ -85,6 +85,12 @@ impl Graph {
 
     /// The same graph as if it had just been loaded, with ids in vertex order and no free slots.
     pub(super) fn rebuild(&self, host: &Host) -> Result<Self> {
+        self.repartitioned(host, &self.cut.partition())
+    }
+
+    /// A copy of the graph under another partition. Its vertices keep their ids, unless a batch has
+    /// added or dropped one.
+    pub fn repartitioned(&self, host: &Host, partition: &Partition) -> Result<Self> {
         let proxies = Vec::from_iter(self.proxies.iter());
         let names = self.names(host, &Vec::from_iter(proxies.iter().map(|&proxy| self.id(proxy))));
         let (keys, naming) = builder::key_names(host, names.iter(), 0);
@@ -95,8 +101,7 @@ impl Graph {
             records::rekey(column, largest.unwrap_or(0), |proxy| key_of[proxy as usize]);
         }
         let graph = Numbered::of(host, Share { chunks, naming, directed: self.directed })?;
-        Numbered { counts: RecordCounts::of(&self.summary), ..graph }
-            .partition(host, &self.cut.partition())
+        Numbered { counts: RecordCounts::of(&self.summary), ..graph }.partition(host, partition)
     }
 }
 
@@ -155,6 +160,7 @@ impl Built {
             unsurveyed_changes: 0,
             has_changed: false,
             numeric_names: false,
+            attachments: Default::default(),
             outgoing,
             ids,
             masters,

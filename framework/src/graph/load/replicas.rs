@@ -99,6 +99,11 @@ impl<'a> Replicas<'a> {
         self.copy.as_ref().unwrap_or(self.graph)
     }
 
+    /// Gives up the team and its copy, which may then be changed. A single team has no copy.
+    pub(crate) fn into_team(self) -> (Host, Option<Graph>) {
+        (self.team, self.copy)
+    }
+
     /// The number of this rank's team, from 0.
     pub fn index(&self) -> usize {
         self.index

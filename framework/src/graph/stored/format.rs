@@ -53,6 +53,8 @@ pub(super) mod array {
     /// Those mirrors and masters in turn (`u32`), and which ends of edges each mirror is (`u8`).
     pub const SHARED: &str = "shared proxies";
     pub const SHARED_ENDS: &str = "shared ends";
+    /// How the name of an app's own array begins (`u32`).
+    pub const ATTACHED: &str = "attached: ";
 }
 
 /// What holds for the whole graph, in postcard's encoding.

@@ -213,6 +213,10 @@ impl Arrays<'_> {
         self.contents.contains_key(name)
     }
 
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.contents.keys().map(String::as_str)
+    }
+
     fn section(&self, name: &str) -> Result<&Section> {
         self.contents.get(name).ok_or_else(|| self.damaged())
     }

@@ -10,16 +10,21 @@ mod part;
 mod save;
 mod share;
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use format::Manifest;
 use input::Input;
 
+use super::column::Column;
 use super::directory::Directory;
 use super::load::{Loaded, Numbered, Passes, RecordCounts};
 use crate::io::share::Width;
 use crate::partition::Cut;
 use crate::{Error, FileInfo, Format, Graph, Host, Partition, ReadOptions, Result, WeightUse};
+
+/// The arrays that apps keep with a graph, by their names in the file.
+pub(super) type Attachments = BTreeMap<String, Column<u32>>;
 
 /// Opens the file if it is a stored graph. Every rank calls it, and all get the same error.
 pub(super) fn open(
@@ -80,6 +85,12 @@ pub(super) fn open(
     Ok(Some((loaded, info)))
 }
 
+/// The ranks that a graph was stored for, if the file is a stored graph that every rank sees.
+pub(crate) fn stored_ranks(host: &Host, path: &Path) -> Option<usize> {
+    let input = Input::open(host, path, false).ok()??;
+    (!input.is_relayed(host)).then_some(input.manifest.parts.len())
+}
+
 /// Refuses the options that only make sense for the file that the graph was first read from.
 fn check_options(path: &Path, manifest: &Manifest, options: &ReadOptions) -> Result<()> {
     let given = [
@@ -134,6 +145,20 @@ fn usable_cut(
 }
 
 impl Graph {
+    /// Keeps an array of an app's own with this rank's part, for [`save`](Self::save) to store. Not
+    /// collective.
+    ///
+    /// It may speak of [proxies](crate::Proxy::index) and ids, since it is lost whenever those may
+    /// change: when a batch is applied, or the stored graph is opened under another partition.
+    pub fn attach(&mut self, name: &str, items: Vec<u32>) {
+        self.attachments.insert(format!("{}{name}", format::array::ATTACHED), items.into());
+    }
+
+    /// The array that is [attached](Self::attach) under this name. Not collective.
+    pub fn attachment(&self, name: &str) -> Option<&[u32]> {
+        self.attachments.get(&format!("{}{name}", format::array::ATTACHED)).map(|items| &items[..])
+    }
+
     /// Writes the graph as it is built and partitioned, for [`Graph::read`] and every app to open
     /// without parsing or sorting. The file appears whole or not at all.
     ///

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use bytemuck::Pod;
 
+use super::Attachments;
 use super::format::{Manifest, array};
 use super::input::{Arrays, Reader};
 use crate::graph::column::Column;
@@ -19,7 +20,7 @@ use crate::partition::Cut;
 use crate::{Graph, Host, Layout, Result};
 
 /// The arrays of a graph that has not changed since it was built, by name.
-pub(super) fn arrays(graph: &Graph) -> Vec<(&'static str, Cow<'_, [u8]>)> {
+pub(super) fn arrays(graph: &Graph) -> Vec<(&str, Cow<'_, [u8]>)> {
     fn lent<T: Pod>(items: &[T]) -> Cow<'_, [u8]> {
         Cow::Borrowed(bytemuck::cast_slice(items))
     }
@@ -57,6 +58,7 @@ pub(super) fn arrays(graph: &Graph) -> Vec<(&'static str, Cow<'_, [u8]>)> {
             arrays.push((array::TEXT_ENDS, made(ends.iter().map(|&end| end as u64))));
         }
     }
+    arrays.extend(graph.attachments.iter().map(|(name, items)| (&name[..], lent(items))));
     arrays
 }
 
@@ -69,6 +71,7 @@ pub(super) struct Part {
     names: Names,
     block_masters: Column<u32>,
     out_degrees: Column<u32>,
+    attachments: Attachments,
 }
 
 /// Reads the part that was stored for this rank. A `width` of `Unit` leaves the weights out.
@@ -90,7 +93,11 @@ pub(super) fn read(reader: &Reader, rank: usize, width: Width) -> Result<Part> {
         return Err(arrays.damaged());
     }
     let index = KeyIndex::new(ids.iter().copied(), |place| ids[by_id[place].index()]);
+    let attached = arrays.names().filter(|name| name.starts_with(array::ATTACHED));
     Ok(Part {
+        attachments: attached
+            .map(|name| Ok((name.into(), arrays.column(name)?)))
+            .collect::<Result<_>>()?,
         outgoing,
         ids: ProxyIds::indexed(ids, by_id, index),
         masters: Frontier::dense(bitvec::vec::BitVec::from_vec(is_master)),
@@ -153,12 +160,21 @@ impl Part {
         cut: Cut,
         counts: RecordCounts,
     ) -> Graph {
-        let Self { outgoing, ids, masters, mut sharing, names, block_masters, out_degrees } = self;
+        let Self {
+            outgoing,
+            ids,
+            masters,
+            mut sharing,
+            names,
+            block_masters,
+            out_degrees,
+            attachments,
+        } = self;
         let mut directory = Directory::new(host, names);
         (directory.masters, directory.out_degrees) = (block_masters, out_degrees);
         sharing.compare_lists(host);
         let layout = Layout::new(host.ranks(), directory.vertex_count(), manifest.layout_edges);
         let built = Built { outgoing, ids, masters, sharing, directory, cut, layout };
-        built.into_graph(host, manifest.directed, counts)
+        Graph { attachments, ..built.into_graph(host, manifest.directed, counts) }
     }
 }

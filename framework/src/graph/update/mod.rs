@@ -57,6 +57,7 @@ impl Graph {
         check_proxy_count(most_proxies as u64)?;
 
         self.has_changed = true;
+        self.attachments.clear();
         let mut applied = Applied::default();
         self.add_vertices(host, &effects, &mut applied);
         self.change_edges(host, batch, &changes, &mut applied);
