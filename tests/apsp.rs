@@ -145,3 +145,30 @@ fn rows_match_the_public_reference() {
         assert_eq!((row[1], row[2].parse::<f64>()), (&*vertex, distance.parse()));
     }
 }
+
+#[test]
+fn the_index_gives_the_rows_that_searches_give() {
+    let scratch = Scratch::new();
+    let targets = scratch.file("targets.txt", "3\n40\n41\n99\n");
+    // Directed, with zero weights, and more sources than one sweep takes.
+    let edges = (0..300u64).map(|n| (n * n % 101, (n * 7 + n / 101) % 101, n * 37 % 11));
+    for (divisor, form, layout) in [
+        (1.0, "--summary --harmonic", "--threads 2"),
+        (4.0, "--summary --targets", "--ranks 5 --replicas 2"),
+        (1e-12, "--summary", "--ranks 3 --replicas 1 --partition cvc"),
+        (1.0, "", "--ranks 3 --replicas 1"),
+        (4.0, "--targets", "--ranks 3 --batch 40"),
+    ] {
+        let weighted = edges.clone().map(|(u, v, w)| format!("{u} {v} {}\n", w as f64 / divisor));
+        let graph = scratch.file("g.txt", String::from_iter(weighted));
+        let [swept, searched] = ["on", "off"].map(|index| {
+            let run = app("apsp").arg(&graph).args(layout).option("--index", index);
+            let run = run.option("--stats", scratch.path("s.json")).args("--verify").args(form);
+            let run = if form.ends_with("--targets") { run.arg(&targets) } else { run };
+            let table = run.succeeds().table();
+            assert_eq!(scratch.json("s.json")["index"], index == "on");
+            table
+        });
+        assert_eq!(swept, searched, "{form} {layout}");
+    }
+}

@@ -27,6 +27,7 @@ mod impact;
 mod parents;
 mod row;
 mod summary;
+mod sweeps;
 mod tracker;
 mod verify;
 mod worker;
@@ -38,6 +39,7 @@ use roundwise::multi_source::Team;
 use roundwise::{Error, Graph, Host, Length, Replicas, Result, VertexId, Weight};
 pub use row::{MatrixRow, SparseRow};
 pub use summary::RowSummary;
+pub use sweeps::Sweeps;
 pub use tracker::AllPairs;
 pub use verify::Verifier;
 

@@ -135,7 +135,16 @@ impl<L: Length> SparseRow<L> {
         MatrixRow::new(source, Vec::new()).into()
     }
 
-    pub(super) fn append(&mut self, other: Self) {
+    /// Makes whole rows of each rank's parts of them.
+    pub(super) fn join(parts: Vec<Vec<Self>>) -> Vec<Self> {
+        let join = |mut rows: Vec<Self>, parts: Vec<_>| {
+            rows.iter_mut().zip(parts).for_each(|(row, part)| row.append(part));
+            rows
+        };
+        parts.into_iter().reduce(join).unwrap_or_default()
+    }
+
+    fn append(&mut self, other: Self) {
         self.vertices.extend(other.vertices);
         self.distances.extend(other.distances);
         self.counts.extend(other.counts);

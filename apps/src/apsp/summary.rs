@@ -101,6 +101,81 @@ impl<L: Length> Sums<L> {
     }
 }
 
+/// The [`Sums`] of `W` sources side by side, for vector instructions.
+#[derive(Clone)]
+#[repr(C, align(64))]
+pub(super) struct LaneSums<L, const W: usize> {
+    /// The sums of the low and of the high halves of integers, neither of which can overflow.
+    halves: [[u64; W]; 2],
+    /// The parts of each [`CompensatedSum`].
+    reals: [[f64; W]; 2],
+    reciprocals: [[f64; W]; 2],
+    reached: [u32; W],
+    eccentricity: [L; W],
+}
+
+impl<L: Length, const W: usize> LaneSums<L, W> {
+    pub fn new() -> Self {
+        let (reals, reciprocals) = ([[0.0; W]; 2], [[0.0; W]; 2]);
+        Self {
+            halves: [[0; W]; 2],
+            reals,
+            reciprocals,
+            reached: [0; W],
+            eccentricity: [L::ZERO; W],
+        }
+    }
+
+    /// Takes note of one vertex, with no branch for a lane.
+    #[inline(always)]
+    pub fn add(&mut self, distances: &[L; W], harmonic: bool) {
+        #[inline(always)]
+        fn add_real<const W: usize>([sums, errors]: &mut [[f64; W]; 2], lane: usize, term: f64) {
+            let mut sum = CompensatedSum { sum: sums[lane], error: errors[lane] };
+            sum.add_many(term, 1);
+            (sums[lane], errors[lane]) = (sum.sum, sum.error);
+        }
+        let mut counted = *distances;
+        for (lane, distance) in counted.iter_mut().enumerate() {
+            let integer = match distance.finite() {
+                Some(Weight::Integer(integer)) => integer,
+                _ => 0,
+            };
+            self.halves[0][lane] += integer & u64::from(u32::MAX);
+            self.halves[1][lane] += integer >> 32;
+            self.reached[lane] += u32::from(*distance < L::INFINITE);
+            *distance = if *distance < L::INFINITE { *distance } else { L::ZERO };
+            self.eccentricity[lane] = Max::combine(self.eccentricity[lane], *distance);
+            if L::IS_REAL {
+                add_real(&mut self.reals, lane, distance.as_f64());
+            }
+        }
+        if harmonic {
+            for (lane, distance) in counted.iter().enumerate() {
+                let reciprocal = 1.0 / distance.as_f64();
+                add_real(
+                    &mut self.reciprocals,
+                    lane,
+                    if *distance > L::ZERO { reciprocal } else { 0.0 },
+                );
+            }
+        }
+    }
+
+    /// One source's sums, in a type that can hold its distances.
+    pub fn lane<M: Length>(&self, lane: usize) -> Sums<M> {
+        let real =
+            |[sum, error]: &[[f64; W]; 2]| CompensatedSum { sum: sum[lane], error: error[lane] };
+        Sums {
+            reached: self.reached[lane].into(),
+            eccentricity: self.eccentricity[lane].finite().map_or(M::ZERO, M::from_weight),
+            integers: u128::from(self.halves[0][lane]) + (u128::from(self.halves[1][lane]) << 32),
+            reals: real(&self.reals),
+            reciprocals: real(&self.reciprocals),
+        }
+    }
+}
+
 /// A sum that keeps its rounding errors, so that the order of the terms all but never shows.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
 struct CompensatedSum {

@@ -65,13 +65,17 @@ impl<L: Length> Verifier<L> {
         report(host, graph, summaries.len(), &|index| {
             let (found, source) = (summaries[index], summaries[index].source);
             let expected = RowSummary::of(&MatrixRow::new(source, self.distances(source)));
-            let exact =
-                |row: &RowSummary<L>| (row.reached, row.eccentricity, row.exact_distance_sum());
+            // A real eccentricity has the tolerance of any distance.
+            let [farthest, other] = [expected, found].map(|row| row.eccentricity.as_f64());
+            let is_as_far = expected.eccentricity == found.eccentricity
+                || (L::IS_REAL && (farthest - other).abs() < self.tolerance * farthest);
+            let exact = |row: &RowSummary<L>| (row.reached, row.exact_distance_sum());
             let rounded = |row: &RowSummary<L>| {
                 [row.distance_sum(), row.harmonic(), row.closeness(graph.summary().vertices)]
             };
             let is_close = |(a, b): (f64, f64)| a == b || (a - b).abs() <= TOLERANCE * a;
-            let is_right = exact(&expected) == exact(&found)
+            let is_right = is_as_far
+                && exact(&expected) == exact(&found)
                 && rounded(&expected).into_iter().zip(rounded(&found)).all(is_close);
             (!is_right)
                 .then(|| (vec![source], format!("the summary is {expected:?}, not {found:?}")))

@@ -144,11 +144,7 @@ impl<L: Length> Worker<L> {
             outgoing[self.dealt % host.ranks()].push(part);
             self.dealt += 1;
         }
-        let join = |mut rows: Vec<SparseRow<L>>, parts: Vec<_>| {
-            rows.iter_mut().zip(parts).for_each(|(row, part)| row.append(part));
-            rows
-        };
-        host.exchange(outgoing).into_iter().reduce(join).unwrap_or_default()
+        SparseRow::join(host.exchange(outgoing))
     }
 }
 

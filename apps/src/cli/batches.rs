@@ -5,6 +5,8 @@ use roundwise::{
     Applied, Batch, Change, EventKind, Graph, Host, Job, Name, Result, Updates, VertexId,
 };
 
+use crate::route::may_overflow;
+
 /// What became of the next batch.
 #[derive(Debug)]
 pub enum Next<T> {
@@ -15,12 +17,6 @@ pub enum Next<T> {
     /// The answer could not follow, and is spoilt. The user has been told, and the graph is as it
     /// was before the batch, except that these vertices have new ids.
     Undone(HashMap<VertexId, VertexId>),
-}
-
-/// Whether a distance in this graph may be too large for the widest type of length.
-pub fn may_overflow(graph: &Graph) -> bool {
-    let weights = graph.summary().weights;
-    !if weights.is_real() { weights.fits::<f64>() } else { weights.fits::<u64>() }
 }
 
 /// As [`Job::apply_next`], but a batch that overflows a distance ends the stream as a bad line does.

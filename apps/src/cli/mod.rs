@@ -8,7 +8,9 @@ mod index;
 mod many_sources;
 mod sources;
 
-pub use batches::{Next, apply_next, may_overflow};
+pub use batches::{Next, apply_next};
 pub use index::{IndexUse, build_index, with_index};
 pub use many_sources::{EndFiles, cutoff, replicate, report_effort};
 pub use sources::{Source, SourcesFile};
+
+pub use crate::route::navigator::may_overflow;

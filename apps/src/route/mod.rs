@@ -27,7 +27,7 @@
 //! ```
 
 pub(crate) mod index;
-mod navigator;
+pub(crate) mod navigator;
 mod path;
 mod queue;
 mod search;
@@ -96,7 +96,11 @@ impl<'g> Router<'g> {
 
 /// Combines the ranks' items that have the same index.
 #[track_caller]
-fn combine_each<T: Message>(host: &Host, items: Vec<T>, combine: impl Fn(T, T) -> T) -> Vec<T> {
+pub(crate) fn combine_each<T: Message>(
+    host: &Host,
+    items: Vec<T>,
+    combine: impl Fn(T, T) -> T,
+) -> Vec<T> {
     host.all_reduce(items, |left, right| {
         left.into_iter().zip(right).map(|(a, b)| combine(a, b)).collect()
     })

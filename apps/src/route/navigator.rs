@@ -66,6 +66,7 @@ impl Navigator {
         // Several ranks finish all their queries together.
         let together = (host.ranks() > 1).then(|| started.elapsed());
         let check = |((route, time), pair)| match route {
+            // To the index, a sum that is too large looks as if there were no path.
             None if may_overflow(graph) => search(Some(host), pair),
             route => (Ok(route), together.unwrap_or(time)),
         };
@@ -120,9 +121,9 @@ impl Navigator {
     }
 }
 
-/// Whether a sum may be too large. To the index, that looks as if there were no path.
+/// Whether a distance in this graph may be too large for the widest type of length.
 #[inline]
-pub(crate) fn may_overflow(graph: &Graph) -> bool {
+pub fn may_overflow(graph: &Graph) -> bool {
     let weights = &graph.summary().weights;
     !if weights.is_real() { weights.fits::<f64>() } else { weights.fits::<u64>() }
 }

@@ -132,12 +132,9 @@ fn indexed(host: &Host, graph: &Graph) -> Result<Navigator> {
 
 /// Each batch has so many changes of traffic, and so many of road works.
 fn follow(sample: &Sample, divisor: u64, setup: &Setup, seed: u64, batches: &[(usize, usize)]) {
-    let model = || Model::new(sample, divisor, seed);
-    let start = model();
-    let edges = sample.edges.iter().map(|&(u, v, units)| (u, v, start.weight(units))).collect();
-    let weighted = Sample { vertices: sample.vertices, directed: sample.directed, edges };
-    weighted.run(setup, |host, mut graph| {
-        let (mut model, mut navigator) = (model(), indexed(host, &graph)?);
+    let program = |host: &Host, mut graph: Graph| {
+        let (mut model, mut navigator) =
+            (Model::new(sample, divisor, seed), indexed(host, &graph)?);
         model.check(host, &graph, &navigator)?;
         for &(traffic, works) in batches {
             let mut changes = Vec::from_iter((0..traffic).filter_map(|_| model.traffic()));
@@ -152,7 +149,12 @@ fn follow(sample: &Sample, divisor: u64, setup: &Setup, seed: u64, batches: &[(u
         }
         assert_eq!(navigator.work(), 0, "the index answered, and no search");
         Ok(())
-    })
+    };
+    if divisor == 1 {
+        return sample.run(setup, program);
+    }
+    let edges = sample.edges.iter().map(|&(u, v, w)| (u, v, w as f64 / divisor as f64)).collect();
+    Sample { vertices: sample.vertices, directed: sample.directed, edges }.run(setup, program)
 }
 
 proptest! {

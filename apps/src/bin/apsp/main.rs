@@ -11,11 +11,13 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use roundwise::{
-    Error, Graph, Job, Length, LengthType, OutputFile, Result, UpdateOptions, Weight, WeightUse,
+    Error, Graph, Job, Length, LengthType, OutputFile, Replicas, Result, UpdateOptions, Weight,
+    WeightUse,
 };
-use roundwise_apps::apsp::{self, Verifier};
-use roundwise_apps::cli::{self, EndFiles};
+use roundwise_apps::apsp::{self, Sweeps, Verifier};
+use roundwise_apps::cli::{self, EndFiles, IndexUse};
 use roundwise_apps::paths::Strategy;
+use roundwise_apps::route::Index;
 
 use crate::form::Form;
 use crate::writer::Writer;
@@ -55,6 +57,10 @@ struct Options {
     #[arg(long, requires = "summary")]
     harmonic: bool,
 
+    /// Whether to use the route index, which makes many sources on a road graph far faster
+    #[arg(long, value_name = "WHEN", value_enum, default_value_t)]
+    index: IndexUse,
+
     #[command(flatten)]
     strategy: Strategy,
 
@@ -91,23 +97,38 @@ fn main() -> ExitCode {
         (request.counts, request.parents) = (options.counts, options.paths);
         (request.cutoff, request.strategy) = (options.cutoff, options.strategy);
         if let Some(updates) = updates {
+            if options.index == IndexUse::On {
+                job.note("rows that follow --updates are mended without the route index");
+            }
             let options = &options.following;
             return follow::Following { job, graph, updates, options, form, request }.run();
         }
         match graph.summary().weights.length_type() {
-            LengthType::F64 => stream::<f64>(job, &graph, &request, form),
-            LengthType::U32 => stream::<u32>(job, &graph, &request, form),
-            LengthType::U64 => stream::<u64>(job, &graph, &request, form),
+            LengthType::F64 => stream::<f64>(job, &graph, &request, form, options.index),
+            LengthType::U32 => stream::<u32>(job, &graph, &request, form, options.index),
+            LengthType::U64 => stream::<u64>(job, &graph, &request, form, options.index),
         }
     })
 }
 
 /// Checks and writes each chunk of rows as it is finished, and keeps none.
-fn stream<L: Length>(job: &Job, graph: &Graph, request: &apsp::Options, form: Form) -> Result<()> {
+fn stream<L: Length>(
+    job: &Job,
+    graph: &Graph,
+    request: &apsp::Options,
+    form: Form,
+    choice: IndexUse,
+) -> Result<()> {
     let host = job.host();
     let replicas = cli::replicate(job, graph, &request.strategy)?;
+    let index = build_index(job, &replicas, request, choice)?;
+    let sweeps = index.as_ref().map(|(index, copy)| {
+        Sweeps::new(&replicas, copy.as_ref().unwrap_or(replicas.copy()), index)
+    });
     let verifier = job.is_verifying().then(|| Verifier::<L>::new(host, graph)).transpose()?;
     let verifier = verifier.map(|verifier| verifier.limited_by(request));
+    let verifier =
+        if sweeps.is_some() { verifier.map(Verifier::allowing_rounding) } else { verifier };
     let vertices = graph.summary().vertices as usize;
     let (sources, targets) =
         (request.sources.as_ref().map_or(vertices, Vec::len), request.targets.as_deref());
@@ -127,15 +148,27 @@ fn stream<L: Length>(job: &Job, graph: &Graph, request: &apsp::Options, form: Fo
         })
     };
     let effort = job.compute(|| match form {
-        Form::Summary { .. } => apsp::summaries_in_chunks::<L>(&replicas, request, |rows| {
-            let check = |verifier: &Verifier<L>| verifier.check_summaries(host, graph, &rows);
-            emit(rows.len(), &check, &|writer| writer.write_summaries(host, &rows))
-        }),
-        _ => apsp::sparse_rows_in_chunks::<L>(&replicas, request, |rows| {
-            let dense = || Vec::from_iter(rows.iter().map(|row| row.to_dense(vertices)));
-            let check = |verifier: &Verifier<L>| verifier.check(host, graph, &dense());
-            emit(rows.len(), &check, &|writer| writer.write(host, &rows))
-        }),
+        Form::Summary { harmonic } => {
+            let take = |rows: Vec<_>| {
+                let check = |verifier: &Verifier<L>| verifier.check_summaries(host, graph, &rows);
+                emit(rows.len(), &check, &|writer| writer.write_summaries(host, &rows))
+            };
+            match &sweeps {
+                Some(sweeps) => sweeps.summaries(request, harmonic || job.is_verifying(), take),
+                None => apsp::summaries_in_chunks(&replicas, request, take),
+            }
+        }
+        _ => {
+            let take = |rows: Vec<apsp::SparseRow<L>>| {
+                let dense = || Vec::from_iter(rows.iter().map(|row| row.to_dense(vertices)));
+                let check = |verifier: &Verifier<L>| verifier.check(host, graph, &dense());
+                emit(rows.len(), &check, &|writer| writer.write(host, &rows))
+            };
+            match &sweeps {
+                Some(sweeps) => sweeps.rows(request, take),
+                None => apsp::sparse_rows_in_chunks(&replicas, request, take),
+            }
+        }
     })?;
     cli::report_effort(job, &effort);
     job.verify(|| match host.sum(checked) {
@@ -143,6 +176,26 @@ fn stream<L: Length>(job: &Job, graph: &Graph, request: &apsp::Options, form: Fo
         rows => Err(Error::new(format!("there are {rows} rows for {sources} sources"))),
     })?;
     writer.map_or_else(start, Ok)?.finish(job)
+}
+
+/// The index, if it is wanted and can serve. It may come with a copy of the graph.
+fn build_index(
+    job: &Job,
+    replicas: &Replicas,
+    request: &apsp::Options,
+    choice: IndexUse,
+) -> Result<Option<(Index, Option<Graph>)>> {
+    job.stat("index", false);
+    let build = || cli::build_index(job, replicas.team(), replicas.copy(), choice);
+    match (choice, Sweeps::obstacle(replicas.graph(), request)) {
+        (IndexUse::On, None) => return build(),
+        (IndexUse::Auto, None) if Sweeps::would_repay(replicas, request) => return build(),
+        (IndexUse::On, Some(obstacle)) => {
+            job.note(format_args!("the route index gives no {obstacle}, so it is not used"))
+        }
+        _ => {}
+    }
+    Ok(None)
 }
 
 type Check<'a, L> = &'a dyn Fn(&Verifier<L>) -> Result<()>;

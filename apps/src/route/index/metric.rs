@@ -207,17 +207,17 @@ fn schedule(hierarchy: &Hierarchy) -> Vec<Vec<Task>> {
         let (mut tasks, mut later) = (Vec::<Task>::new(), Vec::new());
         for &vertex in waiting.iter().rev() {
             let size = sizes[vertex as usize];
-            let subtree = vertex + 1 - size..vertex + 1;
+            let (subtree, alone) = (vertex + 1 - size..vertex + 1, vertex..vertex + 1);
             match tasks.last_mut() {
                 _ if size > limit => later.push(vertex),
                 Some(task) if task.vertices.end - subtree.start <= limit => {
                     task.vertices.start = task.vertices.start.min(subtree.start);
                     match task.due.last_mut() {
                         Some(due) if due.start == vertex + 1 => due.start = vertex,
-                        _ => task.due.push(vertex..vertex + 1),
+                        _ => task.due.push(alone),
                     }
                 }
-                _ => tasks.push(Task { vertices: subtree, due: [vertex..vertex + 1].into() }),
+                _ => tasks.push(Task { vertices: subtree, due: vec![alone] }),
             }
         }
         tasks.iter_mut().for_each(|task| task.due.reverse());

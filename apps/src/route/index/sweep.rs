@@ -25,17 +25,23 @@ type Selection = Vec<[u32; 2]>;
 
 /// The vertices that a sweep to some of this rank's proxies must pass.
 pub(crate) struct Targets {
+    /// In the order in which a sweep comes to them, which numbers them.
+    pub proxies: Vec<Proxy>,
     region: Selection,
     /// The targets here are the region's border.
     top: Selection,
 }
 
 impl<L: Length> Tiers<L> {
-    /// Prepares sweeps to these proxies, which must differ. Not collective.
-    pub fn targets(&self, proxies: &[Proxy]) -> Targets {
+    /// Prepares sweeps to these proxies. Not collective.
+    pub fn targets(&self, proxies: Vec<Proxy>) -> Targets {
         let (topology, region) = (&self.topology, &self.topology.region);
+        let mut vertices = Vec::from_iter(proxies.into_iter().map(|proxy| region.place(proxy)));
+        vertices.sort_unstable();
+        vertices.dedup();
         Targets {
-            region: select(region, &mut proxies.iter().map(|&proxy| region.place(proxy))),
+            proxies: vertices.iter().rev().map(|&vertex| region.proxy(vertex)).collect(),
+            region: select(region, &mut vertices.into_iter().rev()),
             top: select(&topology.top, &mut region.border().map(|vertex| topology.in_top(vertex))),
         }
     }
@@ -71,6 +77,26 @@ impl<L: Length> Tiers<L> {
         });
     }
 
+    /// A row for each source, with the distances of this rank's targets.
+    pub fn rows(
+        &self,
+        host: &Host,
+        graph: &Graph,
+        sources: &[VertexId],
+        targets: &Targets,
+    ) -> Vec<Vec<L>> {
+        let mut rows = vec![vec![L::INFINITE; targets.proxies.len()]; sources.len()];
+        // A few groups at a time, as each source's climb is kept until its sweep.
+        let wave = 4 * LANES * host.all_reduce(host.threads(), usize::max);
+        for (sources, rows) in sources.chunks(wave).zip(rows.chunks_mut(wave)) {
+            let groups = &mut Vec::from_iter(rows.chunks_mut(LANES));
+            self.sweep(host, graph, (sources, targets), groups, |rows, target, lanes| {
+                rows.iter_mut().zip(lanes).for_each(|(row, &distance)| row[target] = distance)
+            });
+        }
+        rows
+    }
+
     /// A row for each source, with the distance of each target. All ranks pass the same vertices.
     pub fn table(
         &self,
@@ -79,20 +105,9 @@ impl<L: Length> Tiers<L> {
         sources: &[VertexId],
         targets: &[VertexId],
     ) -> Vec<Vec<L>> {
-        let mut own = Vec::from_iter(targets.iter().filter_map(|&target| graph.master(target)));
-        own.sort_unstable();
-        own.dedup();
-        let (selected, mut rows) =
-            (self.targets(&own), vec![vec![L::INFINITE; own.len()]; sources.len()]);
-        // A few groups at a time, as each source's climb is kept until its sweep.
-        let wave = 4 * LANES * host.all_reduce(host.threads(), usize::max);
-        for (sources, rows) in sources.chunks(wave).zip(rows.chunks_mut(wave)) {
-            let groups = &mut Vec::from_iter(rows.chunks_mut(LANES));
-            self.sweep(host, graph, (sources, &selected), groups, |rows, target, lanes| {
-                rows.iter_mut().zip(lanes).for_each(|(row, &distance)| row[target] = distance)
-            });
-        }
-        let ids = Vec::from_iter(own.iter().map(|&proxy| graph.id(proxy)));
+        let own = self.targets(targets.iter().filter_map(|&target| graph.master(target)).collect());
+        let rows = self.rows(host, graph, sources, &own);
+        let ids = Vec::from_iter(own.proxies.iter().map(|&proxy| graph.id(proxy)));
         let parts = host.all_gather((ids, rows));
         let mut columns = hashbrown::HashMap::new();
         for (ids, rows) in &parts {
