@@ -120,7 +120,7 @@ fn a_social_graph_gets_a_note_under_auto_and_an_error_under_on() {
     let graph = scratch.path("social.txt");
     app("roundwise").args("generate kronecker --scale 11").option("--output", &graph).succeeds();
     let edges = scratch.read("social.txt");
-    let edges = edges.lines().filter(|line| !line.starts_with('#'));
+    let edges = edges.lines().filter(|line| line.starts_with(char::is_numeric));
     let queries: String = edges.take(500).map(|line| format!("{line}\n")).collect();
     let route = || app("route").arg(&graph).args("--queries - --ranks 2").stdin(queries.clone());
     route().args("--index on").fails(1, "no separators small enough");

@@ -16,10 +16,8 @@ use tokio::sync::oneshot;
 use tokio::task::{self, LocalSet};
 use tokio::time::{sleep, timeout};
 
-use crate::http::Api;
+use crate::http::{Api, LARGEST_REQUEST};
 
-/// The most bytes in a request's line and headers. A table may name two thousand vertices.
-const LARGEST_REQUEST: usize = 32 << 10;
 /// The time that a client has to read an answer and to send its next request in full.
 const CLIENT_TIMEOUT: Duration = Duration::from_secs(30);
 const TIMEOUT_CHECK: Duration = Duration::from_secs(1);

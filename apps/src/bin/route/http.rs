@@ -14,6 +14,8 @@ use tokio::sync::oneshot;
 
 use crate::answer::{Answer, Query};
 
+/// The most bytes in a request's URL and headers. A table may name two thousand vertices.
+pub const LARGEST_REQUEST: usize = 32 << 10;
 /// The header that tells how many batches had been applied to the graph that an answer is from.
 const BATCHES: &str = "roundwise-batches";
 
@@ -71,7 +73,13 @@ impl Api {
     async fn content(&self, request: &Request<Incoming>) -> Result<Response<String>, Refusal> {
         let refuse = |status, message: &str| Err((status, message.into()));
         let given = request.uri().query().unwrap_or_default();
+        let headers: usize =
+            request.headers().iter().map(|(key, value)| key.as_str().len() + value.len()).sum();
         match request.uri().path() {
+            // The connection's own limit depends on how the bytes arrive.
+            _ if given.len() + headers > LARGEST_REQUEST => {
+                refuse(StatusCode::REQUEST_HEADER_FIELDS_TOO_LARGE, "the request is over 32 KiB")
+            }
             _ if ![Method::GET, Method::HEAD].contains(request.method()) => {
                 refuse(StatusCode::METHOD_NOT_ALLOWED, "only GET and HEAD are served")
             }

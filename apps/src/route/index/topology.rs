@@ -11,6 +11,8 @@ use super::order::{order, postorder};
 /// The names of the orders in a stored graph.
 const REGION_ORDER: &str = "route index 1: region order";
 const TOP_ORDER: &str = "route index 1: top order";
+/// Any rank can hold a top of this many vertices, even if that is most of the graph.
+const SMALL_TOP: usize = 1 << 16;
 /// An old order is kept until it has this many times the triangles that it had when new.
 const WEAR: usize = 2;
 
@@ -48,11 +50,12 @@ impl Topology {
             return Err(Error::new("shortest paths need weights that are not negative"));
         }
         let vertices = summary.vertices as usize;
-        // Regions of a planar graph have about sqrt(vertices x ranks) vertices on their borders.
-        if is_social(graph)
-            || border_len(host, graph) > (16 * (vertices * host.ranks()).isqrt()).max(1 << 12)
-        {
+        if is_social(graph) {
             return Err(no_separators());
+        }
+        // Regions of a planar graph have about sqrt(vertices x ranks) vertices on their borders.
+        if border_len(host, graph) > (16 * (vertices * host.ranks()).isqrt()).max(SMALL_TOP) {
+            return Err(Error::new("the graph's ranks share too many vertices for a route index"));
         }
         let limits = Limits::new(vertices, graph.proxy_count(), memory);
         let region = contract_region(graph, closed, precedent, &limits);
