@@ -101,7 +101,9 @@ impl Graph {
             records::rekey(column, largest.unwrap_or(0), |proxy| key_of[proxy as usize]);
         }
         let graph = Numbered::of(host, Share { chunks, naming, directed: self.directed })?;
-        Numbered { counts: RecordCounts::of(&self.summary), ..graph }.partition(host, partition)
+        let copy = Numbered { counts: RecordCounts::of(&self.summary), ..graph }
+            .partition(host, partition)?;
+        Ok(Self { numeric_names: self.numeric_names, ..copy })
     }
 }
 

@@ -65,7 +65,8 @@ impl<'a> Replicas<'a> {
         let team = host.team(teams[index].clone());
         let copy = (count > 1).then(|| {
             check_memory(host, graph, count)?;
-            copy_into_teams(host, graph, &teams, &team)
+            let copy = copy_into_teams(host, graph, &teams, &team)?;
+            Ok(Graph { numeric_names: graph.numeric_names, ..copy })
         });
         Ok(Self { host, graph, copy: copy.transpose()?, team, index, count })
     }
