@@ -148,6 +148,6 @@ impl<L: Length> Worker<L> {
     }
 }
 
-fn length_of<L: Length>(hops: u32) -> L {
-    L::from_weight(Weight::Integer(hops.into()))
+fn length_of<L: Length>(hops: u64) -> L {
+    L::from_weight(Weight::Integer(hops))
 }

@@ -2,7 +2,8 @@
 //! pass through it, summed over all pairs. Scores follow NetworkX.
 //!
 //! Each batch of sources has the forward phase of [`apsp`](crate::apsp), and then a backward one;
-//! see [`paths`](crate::paths).
+//! see [`paths`](crate::paths). In an undirected graph, trees, chains and twins need no searches of
+//! their own.
 //!
 //! ```
 //! use roundwise::{GraphBuilder, Partition};
@@ -19,24 +20,26 @@
 //! # Ok::<(), roundwise::Error>(())
 //! ```
 
+mod chains;
 mod checkpoint;
 mod origins;
 mod sampling;
 mod totals;
+mod trees;
 mod verify;
+mod worker;
 
-use std::mem;
 use std::path::PathBuf;
 
 use checkpoint::Checkpoint;
-use origins::Origin;
-use roundwise::multi_source::Team;
 use roundwise::{Field, Graph, Host, Replicas, Result, VertexId, Weight};
 use serde::{Deserialize, Serialize};
 use totals::Totals;
+use trees::Trees;
 pub use verify::verify;
+use worker::Worker;
 
-use crate::paths::{Counter, Effort, Method, Pairs, Request, Strategy, Tally};
+use crate::paths::{Effort, Method, Request, Strategy};
 use crate::vertices::mark_targets;
 
 /// What to compute. The default is the exact score of each vertex, with weights ignored.
@@ -122,16 +125,19 @@ pub fn betweenness_on(replicas: &Replicas, options: &Options) -> Result<Scores> 
     let open = |path| Checkpoint::open(replicas, path, options, &sources, &mut totals);
     let mut checkpoint = options.checkpoint.as_deref().map(open).transpose()?;
     let left = checkpoint.as_ref().map_or_else(|| sources.clone(), |saved| saved.left(&sources));
-    let counts_all = options.targets.is_none() && options.cutoff.is_none() && !options.endpoints;
-    let fold_leaves = counts_all && !options.edges && !method.is_weighted();
-    let origins = origins::arrange(host, graph, &left, fold_leaves);
-    let targets = match &options.targets {
-        Some(chosen) => mark_targets(replicas, Some(chosen))?.into_iter().map(f64::from).collect(),
-        None => Vec::new(),
+    let is_target = mark_targets(replicas, options.targets.as_deref())?;
+    let trees = (!graph.is_directed() && method.has_exact_lengths())
+        .then(|| Trees::find(replicas, left.len(), options.targets.as_deref()))
+        .flatten();
+    let (core, targets) = match &trees {
+        Some(trees) => (&trees.fold(replicas), trees.targets(copy)),
+        None if options.targets.is_none() => (replicas, Vec::new()),
+        None => (replicas, is_target.into_iter().map(f64::from).collect()),
     };
+    let origins = origins::arrange(core, trees.as_ref(), &left, &targets, options, &method);
 
-    let mut workers: Vec<_> =
-        (0..batching.workers).map(|_| Worker::new(copy, &method, options)).collect();
+    let worker = |_| Worker::new(core.copy(), &method, options.edges);
+    let mut workers = Vec::from_iter((0..batching.workers).map(worker));
     let (progress, teams) = (host.progress(left.len() as u64, "sources"), replicas.count());
     let mut rest = &origins[..];
     loop {
@@ -139,84 +145,25 @@ pub fn betweenness_on(replicas: &Replicas, options: &Options) -> Result<Scores> 
         let next;
         (next, rest) =
             rest.split_at(batches.saturating_mul(teams * batching.batch).min(rest.len()));
-        batching.deal(replicas, next, &mut workers, |team, worker, origins| {
-            worker.accumulate(team, origins, &targets, options.endpoints)?;
-            progress.advance((teams * origins.iter().flat_map(Origin::sources).count()) as u64);
+        batching.deal(core, next, &mut workers, |team, worker, origins| {
+            worker.accumulate(team, origins, &targets, options.endpoints && trees.is_none())?;
+            let sources: usize = origins.iter().map(|origin| origin.sources.len()).sum();
+            progress.advance((teams * sources) as u64);
             Ok(())
         })?;
-        totals
-            .absorb(replicas, workers.iter_mut().flat_map(|worker| &mut worker.tallies).collect());
+        totals.absorb(core, workers.iter_mut().flat_map(|worker| &mut worker.tallies).collect());
+        let done = Vec::from_iter(next.iter().flat_map(|origin| &origin.sources).copied());
+        if let Some(trees) = &trees {
+            totals.include(graph, trees.score(&done, options));
+        }
         if let Some(checkpoint) = &mut checkpoint {
-            checkpoint.save(host, graph, next.iter().flat_map(Origin::sources), &totals)?;
+            checkpoint.save(host, graph, done.into_iter(), &totals)?;
         }
         if rest.is_empty() {
             break;
         }
     }
-    let rounds = workers.iter().map(|worker| (worker.counter.rounds, worker.backward_rounds));
-    let effort = method.effort(host, sources.len(), rounds.collect());
+    let effort = method.effort(host, sources.len(), workers.iter().map(Worker::rounds).collect());
     let (vertices, edges) = totals.scaled(graph, &scale);
     Ok(Scores { vertices, edges, resumed: sources.len() - left.len(), effort })
-}
-
-/// What a team keeps from batch to batch.
-struct Worker {
-    counter: Counter,
-    /// One for each thread.
-    tallies: Vec<Tally>,
-    backward_rounds: usize,
-}
-
-impl Worker {
-    #[inline]
-    fn new(graph: &Graph, method: &Method, options: &Options) -> Self {
-        let tally = Tally {
-            vertices: vec![0.0; graph.proxy_count()],
-            edges: vec![0.0; if options.edges { graph.outgoing().slot_count() } else { 0 }],
-            sources: vec![0.0; method.batching.batch],
-        };
-        let tallies = vec![tally; method.batching.threads];
-        Self { counter: Counter::new(method), tallies, backward_rounds: 0 }
-    }
-
-    /// Adds the dependencies of all the sources that these origins stand for.
-    #[inline]
-    fn accumulate(
-        &mut self,
-        team: &Team,
-        origins: &[Origin],
-        targets: &[f64],
-        endpoints: bool,
-    ) -> Result<()> {
-        let vertices = Vec::from_iter(origins.iter().map(|origin| origin.vertex));
-        let weights = Vec::from_iter(origins.iter().map(|origin| origin.sources().count() as f64));
-        let (search, pairs) =
-            (self.counter.count(team, &vertices)?, Pairs { sources: &weights, targets });
-        if endpoints {
-            search.visit(&mut |source, proxy, hops, _| {
-                if hops > 0 && team.graph().is_master(proxy) {
-                    self.tallies[0].vertices[proxy.index()] +=
-                        weights[source] * pairs.target(proxy);
-                }
-            });
-        }
-        self.backward_rounds += search.backward(team, &pairs, &mut self.tallies);
-
-        let own = |source| {
-            self.tallies.iter_mut().map(|tally| mem::take(&mut tally.sources[source])).sum()
-        };
-        let mut all_pairs: Vec<f64> = (0..origins.len()).map(own).collect();
-        if let Some(host) = team.host() {
-            all_pairs =
-                host.all_reduce(all_pairs, |a, b| a.iter().zip(b).map(|(a, b)| a + b).collect());
-        }
-        for ((origin, weight), pairs) in origins.iter().zip(weights).zip(all_pairs) {
-            if let Some(master) = team.graph().master(origin.vertex) {
-                let reach = (pairs / weight).round();
-                self.tallies[0].vertices[master.index()] +=
-                    if endpoints { reach } else { origin.paths_from_leaves(reach) };
-            }
-        }
-        Ok(())
-    }
 }

@@ -1,88 +1,178 @@
-//! Saves work on the sources: leaves need no search, and some sources search well together.
+//! Saves work on the sources: some need no search of their own, and some search well together.
 
-use roundwise::{Field, Graph, Host, Read, Sum, VertexId};
+use std::hash::{BuildHasher, RandomState};
+use std::mem;
+
+use hashbrown::HashMap;
+use roundwise::{Graph, Host, Read, Replicas, VertexId, Weight};
+
+use super::Options;
+use super::chains::{self, Chain};
+use super::sampling::hash;
+use super::trees::Trees;
+use crate::paths::{Algorithm, Method};
 
 /// Where a search starts.
-///
-/// In an undirected graph, every path from a vertex with one neighbour goes through that neighbour
-/// and on along its shortest paths. So the neighbour's search can count for its leaves too (Baglioni
-/// et al., ASONAM 2012).
 pub(super) struct Origin {
     pub vertex: VertexId,
-    is_source: bool,
-    leaves: Vec<VertexId>,
+    /// The sources that it stands for: those in its tree, and in the trees of its twins or its chain.
+    pub sources: Vec<VertexId>,
+    pub chain: Option<Chain>,
 }
 
-impl Origin {
-    /// The sources that it stands for.
-    pub fn sources(&self) -> impl Iterator<Item = VertexId> + '_ {
-        self.is_source.then_some(self.vertex).into_iter().chain(self.leaves.iter().copied())
-    }
-
-    /// The paths from its leaves that pass through it, if it reaches this many other vertices.
-    pub fn paths_from_leaves(&self, reach: f64) -> f64 {
-        self.leaves.len() as f64 * (reach - 1.0).max(0.0)
-    }
-}
-
-/// The searches that these sources need, in the order of their largest neighbours. Sources beside
-/// the same hub, or hubs of one size, reach most vertices in the same round and so share the work.
+/// The searches that these sources need, with those of chains first. The same on all ranks.
+///
+/// The copies of `core` lack the `trees`, and `targets` is the weight of each of their proxies.
 #[inline]
 pub(super) fn arrange(
-    host: &Host,
-    graph: &Graph,
+    core: &Replicas,
+    trees: Option<&Trees>,
     sources: &[VertexId],
-    fold_leaves: bool,
+    targets: &[f64],
+    options: &Options,
+    method: &Method,
 ) -> Vec<Origin> {
-    let degrees = graph.degrees(host, graph.outgoing(), Read::Dst);
-    let mut searches = Vec::from_iter(sources.iter().map(|&source| (source, source)));
-    if fold_leaves && !graph.is_directed() {
-        let near = surroundings(host, graph, &degrees, sources);
-        for ((vertex, _), Surroundings { degree, hub }) in searches.iter_mut().zip(near) {
-            if degree == 1 && hub.0 > 1 {
-                *vertex = hub.1;
-            }
-        }
-        searches.sort_unstable();
-    }
+    let (host, graph) = (core.host(), core.copy());
+    let root = |source| trees.map_or(source, |trees| trees.root(source));
+    let mut rooted = Vec::from_iter(sources.iter().map(|&source| (root(source), source)));
+    rooted.sort_unstable();
     let origin = |group: &[(VertexId, VertexId)]| {
-        let (vertex, members) = (group[0].0, group.iter().map(|search| search.1));
-        let leaves: Vec<_> = members.filter(|&source| source != vertex).collect();
-        Origin { vertex, is_source: leaves.len() < group.len(), leaves }
+        Origin { vertex: group[0].0, sources: group.iter().map(|pair| pair.1).collect(), chain: None }
     };
-    let origins: Vec<_> = searches.chunk_by(|a, b| a.0 == b.0).map(origin).collect();
-    let vertices: Vec<_> = origins.iter().map(|origin| origin.vertex).collect();
-    let mut ranked =
-        Vec::from_iter(surroundings(host, graph, &degrees, &vertices).into_iter().zip(origins));
-    ranked.sort_by_key(|(near, _)| near.hub);
-    ranked.into_iter().map(|(_, origin)| origin).collect()
+    let mut origins = Vec::from_iter(rooted.chunk_by(|a, b| a.0 == b.0).map(origin));
+
+    // A search can stand for another only in what it gives third vertices. And min-rounds is run to
+    // study its rounds, which that would hide on the graphs that show them best.
+    let may_share = !graph.is_directed()
+        && !options.edges
+        && (!options.endpoints || trees.is_some())
+        && options.strategy.algorithm != Algorithm::MinRounds;
+    let is_deep = method.batching.is_deep;
+    let has_whole_copies = core.count() == host.ranks();
+    let is_dense = sources.len() as u64 * chains::SOURCE_RATIO >= graph.summary().vertices;
+    let mut arranged = Vec::new();
+    if may_share && is_deep && has_whole_copies && is_dense && method.has_exact_lengths() {
+        arranged = take_chains(graph, method.is_weighted(), &mut origins);
+    }
+    let near = surroundings(core, &origins, targets, method.is_weighted());
+    if may_share {
+        merge_twins(&mut origins, &near);
+    }
+    // Sources beside the same hub, or hubs of one size, reach most vertices in the same round and
+    // so share the work. A deep graph has no hubs, but its neighbours share the cache.
+    let keys = match is_deep {
+        true => positions(host, core.graph(), &origins),
+        false => near.iter().map(|near| near.hub).collect(),
+    };
+    let mut ranked = Vec::from_iter(keys.into_iter().zip(0..origins.len()));
+    ranked.sort_unstable();
+    for (_, index) in ranked {
+        let (vertex, sources) = (origins[index].vertex, mem::take(&mut origins[index].sources));
+        arranged.extend((!sources.is_empty()).then_some(Origin { vertex, sources, chain: None }));
+    }
+    arranged
+}
+
+/// Moves sources from these origins, which are in ascending order, to new ones for chains.
+#[inline]
+fn take_chains(whole: &Graph, is_weighted: bool, origins: &mut Vec<Origin>) -> Vec<Origin> {
+    let mut weights = vec![0.0; whole.proxy_count()];
+    for origin in origins.iter() {
+        let proxy = whole.proxy(origin.vertex).expect("a whole copy has every source");
+        weights[proxy.index()] = origin.sources.len() as f64;
+    }
+    let origin = |(chain, served): (Chain, Vec<VertexId>)| {
+        let mut sources = Vec::new();
+        for &vertex in &served {
+            let index = origins.partition_point(|origin| origin.vertex < vertex);
+            sources.append(&mut origins[index].sources);
+        }
+        Origin { vertex: served[0], sources, chain: Some(chain) }
+    };
+    let taken = chains::find(whole, is_weighted, &mut weights).into_iter().map(origin).collect();
+    origins.retain(|origin| !origin.sources.is_empty());
+    taken
+}
+
+/// Twins have the same neighbours at the same lengths, apart from each other, and weigh the same as
+/// targets. Swapping them changes nothing, so every third vertex has the same dependency from both,
+/// and neither lies on a shortest path from the other. The first of them takes the others' sources.
+#[inline]
+fn merge_twins(origins: &mut [Origin], near: &[Surroundings]) {
+    let mut firsts = HashMap::new();
+    for (index, near) in near.iter().enumerate() {
+        let first_with = |set| *firsts.entry((set, near.weight.to_bits())).or_insert(index);
+        let [apart, joined] = [near.neighbors, near.neighbors.wrapping_add(near.own)].map(first_with);
+        let sources = mem::take(&mut origins[index].sources);
+        match &mut origins[apart.min(joined)].sources {
+            own if own.is_empty() => *own = sources,
+            others => others.extend(sources),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Default)]
 struct Surroundings {
-    degree: u64,
     /// The degree and the id of the neighbour whose degree is the largest.
     hub: (u64, VertexId),
+    /// The sum of the fingerprints of its edges, to which each rank can add its part.
+    neighbors: u128,
+    /// The fingerprint of an edge of length 1 to the vertex itself.
+    own: u128,
+    /// As a target.
+    weight: f64,
 }
 
-/// The surroundings of each of these vertices, on every rank.
+/// The surroundings of each origin, on every rank.
 #[inline]
 fn surroundings(
-    host: &Host,
-    graph: &Graph,
-    degrees: &Field<u64, Sum>,
-    vertices: &[VertexId],
+    core: &Replicas,
+    origins: &[Origin],
+    targets: &[f64],
+    is_weighted: bool,
 ) -> Vec<Surroundings> {
-    let here = |(index, &vertex): (usize, &VertexId)| {
-        let neighbors = graph.outgoing().neighbors(graph.proxy(vertex)?);
-        let hub = neighbors.iter().map(|&to| (degrees.get(to), graph.id(to))).max()?;
-        Some((index, neighbors.len() as u64, hub))
+    let (team, graph, edges) = (core.team(), core.copy(), core.copy().outgoing());
+    let degrees = graph.degrees(team, edges, Read::Dst);
+    // With a new key on each run, no file can make two sets agree but by a chance of about 2^-128.
+    let key = team.broadcast(Some(RandomState::new().hash_one(0)));
+    let fingerprint = |vertex, weight| {
+        let length = match weight {
+            _ if !is_weighted => 1,
+            Weight::Integer(length) => length,
+            Weight::Real(length) => length.to_bits(),
+        };
+        u128::from(hash([key, vertex, length])) << 64 | u128::from(hash([!key, vertex, length]))
     };
-    let mut all = vec![Surroundings::default(); vertices.len()];
-    let parts = host.all_gather(Vec::from_iter(vertices.iter().enumerate().filter_map(here)));
-    for (index, degree, hub) in parts.into_iter().flatten() {
-        all[index] =
-            Surroundings { degree: all[index].degree + degree, hub: all[index].hub.max(hub) };
+    let here = |(index, origin): (usize, &Origin)| {
+        let proxy = graph.proxy(origin.vertex)?;
+        let hub = edges.neighbors(proxy).iter().map(|&to| (degrees.get(to), graph.id(to))).max()?;
+        let parts = edges.edges(proxy).map(|edge| fingerprint(graph.id(edge.to), edge.weight));
+        let weight = targets.get(proxy.index()).copied().unwrap_or(1.0);
+        Some((index, hub, parts.fold(0, u128::wrapping_add), weight))
+    };
+    let alone = |origin: &Origin| Surroundings {
+        own: fingerprint(origin.vertex, Weight::Integer(1)),
+        ..Default::default()
+    };
+    let mut all = Vec::from_iter(origins.iter().map(alone));
+    let parts = team.all_gather(Vec::from_iter(origins.iter().enumerate().filter_map(here)));
+    for (index, hub, sum, weight) in parts.into_iter().flatten() {
+        let near = &mut all[index];
+        (near.hub, near.weight) = (near.hub.max(hub), weight);
+        near.neighbors = near.neighbors.wrapping_add(sum);
+    }
+    all
+}
+
+/// The index and the rank of each origin's master. In that order, the ranks take turns, and each
+/// goes through its part of the graph patch by patch.
+#[inline]
+fn positions(host: &Host, graph: &Graph, origins: &[Origin]) -> Vec<(u64, u64)> {
+    let here = |(index, origin): (usize, &Origin)| Some((index, graph.master(origin.vertex)?.index()));
+    let parts = host.all_gather(Vec::from_iter(origins.iter().enumerate().filter_map(here)));
+    let mut all = vec![(0, 0); origins.len()];
+    for (rank, part) in (0..).zip(parts) {
+        part.into_iter().for_each(|(index, position)| all[index] = (position as u64, rank));
     }
     all
 }

@@ -56,7 +56,22 @@ impl Totals {
             self.vertices[master.index()] += sum;
         }
         let arrived = replicas.send_to_masters(edges.into_iter().map(|edge| (edge.source, edge)));
-        self.edges.extend(arrived.into_iter().map(|(_, edge)| edge));
+        self.add_own_edges(arrived.into_iter().map(|(_, edge)| edge).collect());
+    }
+
+    /// Adds this rank's part of what all ranks know: sums by vertex, and those of some edges.
+    #[inline]
+    pub fn include(&mut self, graph: &Graph, (vertices, mut edges): (Vec<f64>, Vec<EdgeScore>)) {
+        for master in graph.masters().iter() {
+            self.vertices[master.index()] += vertices[graph.id(master) as usize];
+        }
+        edges.retain(|edge| graph.master(edge.source).is_some());
+        self.add_own_edges(edges);
+    }
+
+    #[inline]
+    fn add_own_edges(&mut self, edges: Vec<EdgeScore>) {
+        self.edges.extend(edges);
         self.edges.sort_by_key(|edge| (edge.source, edge.target));
         self.edges.dedup_by(|later, first| {
             let is_same = (later.source, later.target) == (first.source, first.target);

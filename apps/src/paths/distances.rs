@@ -1,6 +1,6 @@
 //! Weighted distances from many sources at a time.
 
-use roundwise::multi_source::{NearestFirst, Team};
+use roundwise::multi_source::{Dag, Dijkstra, NearestFirst, Team};
 use roundwise::{Error, Graph, Lanes, Length, Min, Proxy, Read, Result, VertexId, Weight, Write};
 
 use super::strategy::{Method, WIDE};
@@ -58,9 +58,44 @@ pub(crate) trait DistanceSearch<L>: Send {
 
 pub(crate) fn distance_search<L: Length>(method: &Method) -> Box<dyn DistanceSearch<L>> {
     match (method.batching.lanes, Metric::plain(method.cutoff)) {
+        (1, metric) if suits_dijkstra::<L>(method) => Box::new((Vec::new(), metric)),
         (1, metric) => Box::new(Distances::<L, 1>::new(method, metric)),
         (_, metric) => Box::new(Distances::<L, WIDE>::new(method, metric)),
     }
+}
+
+/// Whether each thread has the whole graph, and no distance can overflow.
+pub(super) fn suits_dijkstra<L: Length>(method: &Method) -> bool {
+    method.batching.is_alone && method.weights.fits::<L>()
+}
+
+impl<L: Length> DistanceSearch<L> for (Vec<Dijkstra<L>>, Metric<L>) {
+    fn run(&mut self, team: &Team, sources: &[VertexId]) -> Result<usize> {
+        let (graph, metric) = (team.graph(), self.1);
+        self.0.resize_with(sources.len(), || Dijkstra::new(graph));
+        for (search, source) in self.0.iter_mut().zip(sources.iter().flat_map(|&v| graph.proxy(v))) {
+            search.search(graph.outgoing(), source, |from, length| metric.extend(from, length));
+        }
+        Ok(1)
+    }
+
+    fn visit(&self, visit: &mut dyn FnMut(usize, Proxy, L)) {
+        for (source, search) in self.0.iter().enumerate() {
+            search.reached().for_each(|(proxy, distance)| visit(source, proxy, distance));
+        }
+    }
+}
+
+/// Lists the shortest paths from a source in a whole copy of the graph.
+pub(super) type PathLister = Box<dyn FnMut(&Graph, Proxy, &mut Dag) + Send>;
+
+pub(super) fn path_lister<L: Length>(method: &Method) -> PathLister {
+    let (mut search, metric) = (None, Metric::<L>::for_counting(method.cutoff));
+    Box::new(move |graph, source, paths| {
+        let search = search.get_or_insert_with(|| Dijkstra::new(graph));
+        let extend = |from, length| metric.extend(from, length);
+        search.list_paths(graph.outgoing(), source, extend, is_tight, paths);
+    })
 }
 
 /// The distances of one block, and its queue.

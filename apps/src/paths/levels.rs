@@ -7,7 +7,7 @@
 use roundwise::multi_source::{Flow, Levels, Team, vectorized_if_wide};
 use roundwise::{Graph, LaneSet, Lanes, Proxy, Read, Result, VertexId, Write, prefetch};
 
-use super::search::{Pairs, Search, Tally};
+use super::search::{Pairs, Search, Tally, by_thread};
 use super::strategy::Method;
 use crate::count::{Add, Count, PathCount, safe_hops};
 
@@ -49,12 +49,12 @@ impl<C: PathCount, const W: usize> Search for LevelSearch<C, W> {
         Ok(self.end(team, rounds).then_some(rounds))
     }
 
-    fn visit(&self, visit: &mut dyn FnMut(usize, Proxy, u32, Count)) {
+    fn visit(&self, visit: &mut dyn FnMut(usize, Proxy, u64, Count)) {
         for (first, Block { counts, levels, .. }) in (0..).step_by(self.lanes).zip(&self.blocks) {
             for level in 0..levels.count() {
                 for &(proxy, lanes) in levels.get(level) {
                     for lane in lanes.iter() {
-                        visit(first + lane, proxy, level as u32, counts.row(proxy)[lane].into());
+                        visit(first + lane, proxy, level as u64, counts.row(proxy)[lane].into());
                     }
                 }
             }
@@ -62,23 +62,17 @@ impl<C: PathCount, const W: usize> Search for LevelSearch<C, W> {
     }
 
     fn backward(&mut self, team: &Team, pairs: &Pairs, tallies: &mut [Tally]) -> usize {
-        let (graph, rounds) = (team.graph(), self.blocks[0].levels.count());
-        let mut blocks = Vec::from_iter(self.blocks.iter_mut().zip((0..).step_by(self.lanes)));
-        let blocks_a_thread = blocks.len().div_ceil(tallies.len());
-        let mut threads = Vec::from_iter(blocks.chunks_mut(blocks_a_thread).zip(tallies));
+        let (graph, rounds, lanes) = (team.graph(), self.blocks[0].levels.count(), self.lanes);
         for level in (0..rounds).rev() {
-            team.each(&mut threads, |(blocks, tally)| {
-                for (block, first) in blocks.iter_mut() {
-                    block.counts.forget_changed();
-                    vectorized_if_wide::<W>(
-                        #[inline(always)]
-                        || block.pass_back(graph, level + 1 == rounds, pairs, *first, tally),
-                    );
-                    block.levels.truncate(level);
-                }
+            by_thread(team, &mut self.blocks, tallies, |index, block, tally| {
+                block.counts.forget_changed();
+                vectorized_if_wide::<W>(
+                    #[inline(always)]
+                    || block.pass_back(graph, level + 1 == rounds, pairs, index * lanes, tally),
+                );
+                block.levels.truncate(level);
             });
-            let blocks = threads.iter_mut().flat_map(|(blocks, _)| blocks.iter_mut());
-            team.sync(blocks.map(|(block, _)| &mut block.counts), Write::Src, Read::Dst);
+            team.sync(self.blocks.iter_mut().map(|b| &mut b.counts), Write::Src, Read::Dst);
         }
         rounds
     }
@@ -165,10 +159,8 @@ impl<C: PathCount, const W: usize> Block<C, W> {
                 }
             }
             let (_, mut shares) = counts.total(onward);
-            match lanes.iter().next() {
-                Some(lane) if are_sources => tally.sources[first + lane] += dot(&own, &shares),
-                _ => tally.vertices[proxy.index()] += dot(&own, &shares),
-            }
+            let source = first + lanes.iter().next().unwrap_or(0);
+            *tally.of(source, proxy, are_sources) += dot(&own, &shares);
             if is_master {
                 let target = pairs.target(proxy);
                 for lane in 0..W {

@@ -13,9 +13,10 @@ mod strategy;
 mod weighted;
 
 use roundwise::multi_source::Team;
-use roundwise::{LengthType, Result, VertexId};
+use roundwise::{Length, LengthType, Result, VertexId};
 
 pub(crate) use self::distances::{DistanceSearch, Metric, distance_search, is_tight};
+use self::distances::{path_lister, suits_dijkstra};
 use self::levels::LevelSearch;
 use self::min_rounds::MinRounds;
 pub(crate) use self::search::{Pairs, Search, Tally};
@@ -66,9 +67,7 @@ impl Counter {
 
 fn one_lane<C: PathCount>(method: &Method) -> Box<dyn Search> {
     match method.kernel {
-        Kernel::Levels if method.batching.is_alone && method.batching.is_deep => {
-            Box::new(SingleSources::<C>::new(method))
-        }
+        Kernel::Levels if method.batching.is_deep => Box::new(SingleSources::<C>::new(None, method)),
         Kernel::Levels => Box::new(LevelSearch::<C, 1>::new(method)),
         Kernel::MinRounds => Box::new(MinRounds::<C, u32>::new(method)),
         Kernel::Weighted => weighted::<C, 1>(method),
@@ -76,9 +75,16 @@ fn one_lane<C: PathCount>(method: &Method) -> Box<dyn Search> {
 }
 
 fn weighted<C: PathCount, const W: usize>(method: &Method) -> Box<dyn Search> {
-    match method.length_type {
-        LengthType::U32 => Box::new(Weighted::<u32, C, W>::new(method)),
-        LengthType::U64 => Box::new(Weighted::<u64, C, W>::new(method)),
-        LengthType::F64 => Box::new(Weighted::<f64, C, W>::new(method)),
+    match method.weights.length_type() {
+        LengthType::U32 => weighted_in::<u32, C, W>(method),
+        LengthType::U64 => weighted_in::<u64, C, W>(method),
+        LengthType::F64 => weighted_in::<f64, C, W>(method),
+    }
+}
+
+fn weighted_in<L: Length, C: PathCount, const W: usize>(method: &Method) -> Box<dyn Search> {
+    match W == 1 && suits_dijkstra::<L>(method) {
+        true => Box::new(SingleSources::<C>::new(Some(path_lister::<L>(method)), method)),
+        false => Box::new(Weighted::<L, C, W>::new(method)),
     }
 }

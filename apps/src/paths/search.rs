@@ -15,8 +15,9 @@ pub(crate) trait Search: Send {
     /// `None` if a number has outgrown its type.
     fn forward(&mut self, team: &Team, sources: &[VertexId]) -> Result<Option<usize>>;
 
-    /// Shows each source, each proxy that it reaches, its level (without weights, its hops), and its count.
-    fn visit(&self, visit: &mut dyn FnMut(usize, Proxy, u32, Count));
+    /// Shows each source, each proxy that it reaches, its distance, and its count. The distance holds
+    /// without weights, and for integers if the thread searches from one source at a time.
+    fn visit(&self, visit: &mut dyn FnMut(usize, Proxy, u64, Count));
 
     /// Uses up the counts, and adds the dependencies to a tally for each thread. Returns the rounds.
     fn backward(&mut self, team: &Team, pairs: &Pairs, tallies: &mut [Tally]) -> usize;
@@ -45,4 +46,26 @@ pub(crate) struct Tally {
     pub edges: Vec<f64>,
     /// The dependency of each source on itself, which is what all its pairs count together.
     pub sources: Vec<f64>,
+}
+
+impl Tally {
+    /// Where a source's dependency on a proxy goes.
+    #[inline(always)]
+    pub(super) fn of(&mut self, source: usize, proxy: Proxy, is_source: bool) -> &mut f64 {
+        if is_source { &mut self.sources[source] } else { &mut self.vertices[proxy.index()] }
+    }
+}
+
+/// Works on each block, with its index. A thread always has the same blocks, and a tally of its own.
+pub(super) fn by_thread<B: Send>(
+    team: &Team,
+    blocks: &mut [B],
+    tallies: &mut [Tally],
+    work: impl Fn(usize, &mut B, &mut Tally) + Sync,
+) {
+    let size = blocks.len().div_ceil(tallies.len());
+    let mut threads = Vec::from_iter(blocks.chunks_mut(size).zip(tallies).zip((0..).step_by(size)));
+    team.each(&mut threads, |((blocks, tally), first)| {
+        (*first..).zip(blocks.iter_mut()).for_each(|(index, block)| work(index, block, tally));
+    });
 }

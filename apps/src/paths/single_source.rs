@@ -1,156 +1,191 @@
-//! Brandes' algorithm from one source at a time, for a thread that has the whole of a deep graph.
+//! Brandes' algorithm with arrays for each source, for searches that could not share a row.
 //!
-//! The search numbers vertices in the order that it finds them, and lists the edges of shortest
-//! paths by those numbers. Counting, and passing back, then run through that list with no branch
-//! to mispredict, and through arrays from one end to the other.
+//! A search lists the steps of its shortest paths in a [`Dag`]. Counts flow down that list, and
+//! shares back up. On several ranks, the proxies on the border are synced after each level.
 
-use std::hint::select_unpredictable;
-use std::ops::Range;
+use std::mem;
 
-use roundwise::multi_source::Team;
-use roundwise::{Adjacency, Proxy, Result, VertexId, large_vec};
+use roundwise::multi_source::{Dag, Team};
+use roundwise::{Graph, LaneSet, Lanes, Proxy, Read, Result, VertexId, Write};
 
-use super::search::{Pairs, Search, Tally};
+use super::distances::PathLister;
+use super::search::{Pairs, Search, Tally, by_thread};
 use super::strategy::Method;
-use crate::count::{Count, PathCount};
-
-const UNSEEN: u32 = u32::MAX;
+use crate::count::{Add, Count, PathCount};
 
 pub(super) struct SingleSources<C> {
     searches: Vec<SingleSource<C>>,
+    /// With weights, this takes the place of the rounds.
+    weighted: Option<PathLister>,
     most_hops: usize,
+    rounds: usize,
 }
 
 struct SingleSource<C> {
-    /// By proxy, its place in `order`.
-    places: Vec<u32>,
-    /// The proxies as they were found, and then spare room.
-    order: Vec<Proxy>,
-    /// The places of each level.
-    levels: Vec<Range<usize>>,
-    /// The places at the ends of each edge on a shortest path, ascending by the first.
-    steps: Vec<(u32, u32)>,
-    step_count: usize,
+    source: Option<Proxy>,
+    paths: Dag,
     /// By place.
     counts: Vec<C>,
     /// Its own 1 / σ, and the shares that it has collected. Kept apart, they need no subtraction.
     shares: Vec<(C, C)>,
+    /// Counts, and later shares, on their way between the proxies of a vertex.
+    border: Lanes<C, Add, 1>,
+    /// The proxies whose counts came that way.
+    synced: Vec<(Proxy, LaneSet)>,
+    /// For each round, where its synced proxies and its steps begin.
+    rounds: Vec<(usize, usize)>,
+}
+
+impl<C> SingleSources<C> {
+    pub fn new(weighted: Option<PathLister>, method: &Method) -> Self {
+        Self { searches: Vec::new(), weighted, most_hops: method.most_hops(), rounds: 0 }
+    }
 }
 
 impl<C: PathCount> Search for SingleSources<C> {
     fn forward(&mut self, team: &Team, sources: &[VertexId]) -> Result<Option<usize>> {
-        let graph = team.graph();
-        self.searches.resize_with(sources.len(), || SingleSource {
-            places: large_vec(graph.proxy_count(), UNSEEN),
-            order: large_vec(graph.proxy_count() + 1, Proxy::from_index(0)),
-            levels: Vec::new(),
-            steps: Vec::new(),
-            step_count: 0,
-            counts: Vec::new(),
-            shares: Vec::new(),
-        });
-        for (search, &source) in self.searches.iter_mut().zip(sources) {
-            let source = graph.proxy(source).expect("a whole copy has every source");
-            search.count(graph.outgoing(), source, self.most_hops);
+        let (graph, most_hops, searches) = (team.graph(), self.most_hops, &mut self.searches);
+        searches.resize_with(sources.len(), || SingleSource::new(graph));
+        team.each(searches, SingleSource::clear);
+        for (search, &source) in searches.iter_mut().zip(sources) {
+            search.source = graph.proxy(source);
+            match (&mut self.weighted, search.source) {
+                (Some(list_paths), Some(source)) => {
+                    list_paths(graph, source, &mut search.paths);
+                    search.counts.push(C::ONE);
+                    search.rounds.push((0, 0));
+                    search.count_along(0);
+                }
+                _ => search.border.seed(graph, &[source], C::ONE),
+            }
         }
-        let counts = self.searches.iter().flat_map(|search| &search.counts);
-        Ok((!counts.fold(false, |any, count| any | count.is_too_large())).then(|| self.rounds()))
+        let step = |search: &mut SingleSource<C>| search.step(team, most_hops);
+        let rounds = match self.weighted {
+            Some(_) => 0,
+            None => team.rounds(searches, |s| &mut s.border, Write::Dst, Read::Any, step),
+        };
+        self.rounds = searches.iter().map(|s| s.paths.levels().len()).fold(rounds, usize::max);
+        let counts = searches.iter().flat_map(|search| &search.counts);
+        let overflows = counts.fold(false, |any, count| any | count.is_too_large());
+        Ok((!team.any(overflows)).then_some(self.rounds))
     }
 
-    fn visit(&self, visit: &mut dyn FnMut(usize, Proxy, u32, Count)) {
-        for (source, SingleSource { order, levels, counts, .. }) in self.searches.iter().enumerate()
-        {
-            for (hops, level) in (0..).zip(levels) {
-                level.clone().for_each(|at| visit(source, order[at], hops, counts[at].into()));
+    fn visit(&self, visit: &mut dyn FnMut(usize, Proxy, u64, Count)) {
+        for (source, SingleSource { paths, counts, .. }) in self.searches.iter().enumerate() {
+            for (level, distance) in paths.levels() {
+                level.for_each(|at| visit(source, paths.order()[at], distance, counts[at].into()));
             }
         }
     }
 
     fn backward(&mut self, team: &Team, pairs: &Pairs, tallies: &mut [Tally]) -> usize {
-        for (source, search) in self.searches.iter_mut().enumerate() {
-            search.pass_back(team.graph().outgoing(), pairs, source, &mut tallies[0]);
+        let (graph, rounds) = (team.graph(), self.searches[0].rounds.len());
+        for round in (0..rounds).rev() {
+            by_thread(team, &mut self.searches, tallies, |source, search, tally| {
+                if round + 1 == rounds {
+                    search.begin_shares(pairs, source);
+                }
+                search.pass_back(graph, round, source, tally);
+            });
+            team.sync(self.searches.iter_mut().map(|s| &mut s.border), Write::Src, Read::Dst);
         }
-        self.rounds()
-    }
-}
-
-impl<C> SingleSources<C> {
-    pub fn new(method: &Method) -> Self {
-        Self { searches: Vec::new(), most_hops: method.most_hops() }
-    }
-
-    fn rounds(&self) -> usize {
-        self.searches.iter().map(|search| search.levels.len()).max().unwrap_or(0)
+        by_thread(team, &mut self.searches, tallies, |at, s, tally| s.score(graph, at, tally));
+        self.rounds
     }
 }
 
 impl<C: PathCount> SingleSource<C> {
-    fn count(&mut self, edges: &Adjacency, source: Proxy, most_hops: usize) {
-        self.order[..self.counts.len()].iter().for_each(|old| self.places[old.index()] = UNSEEN);
-        self.levels.clear();
-        (self.order[0], self.places[source.index()], self.step_count) = (source, 0, 0);
-        let mut level = 0..1;
-        while !level.is_empty() {
-            self.levels.push(level.clone());
-            let is_last = self.levels.len() > most_hops;
-            level = level.end..if is_last { level.end } else { self.expand(edges, level) };
-        }
+    fn new(graph: &Graph) -> Self {
+        let (paths, border) = (Dag::new(graph), Lanes::new(graph, C::ZERO));
+        let (counts, shares, synced, rounds) = Default::default();
+        Self { source: None, paths, counts, shares, border, synced, rounds }
+    }
+
+    fn clear(&mut self) {
+        self.paths.clear();
+        self.border.forget_changed();
         self.counts.clear();
-        self.counts.resize(level.end, C::ZERO);
+        self.synced.clear();
+        self.rounds.clear();
+    }
+
+    /// One forward round. With no other rank to wait for, it takes all levels at once.
+    fn step(&mut self, team: &Team, most_hops: usize) -> bool {
+        let (graph, heard, steps) = (team.graph(), self.synced.len(), self.paths.steps().len());
+        self.rounds.push((heard, steps));
+        self.border.take_changed(&mut self.synced);
+        for &(proxy, _) in &self.synced[heard..] {
+            let place = self.paths.place(proxy);
+            self.counts.resize(self.paths.order().len(), C::ZERO);
+            self.counts[place] = self.border.row(proxy)[0];
+        }
+        let known = self.counts.len();
+        let mut advance = || self.paths.advance(graph.outgoing(), most_hops);
+        let goes_on = advance() && team.host().is_some();
+        while team.host().is_none() && advance() {}
+        self.count_along(steps);
+        if goes_on {
+            let found = self.paths.order()[known..].iter().zip(&self.counts[known..]);
+            let shared = found.filter(|(proxy, _)| graph.shared().contains(**proxy));
+            shared.for_each(|(&proxy, &count)| self.border.offer_one(proxy, 0, count));
+        }
+        goes_on
+    }
+
+    /// Adds up the counts along the steps from this one on.
+    fn count_along(&mut self, first: usize) {
+        self.counts.resize(self.paths.order().len(), C::ZERO);
         let counts = &mut self.counts[..];
-        counts[0] = C::ONE;
-        for &(from, to) in &self.steps[..self.step_count] {
+        for &(from, to) in &self.paths.steps()[first..] {
             counts[to as usize] = counts[to as usize].plus(counts[from as usize]);
         }
     }
 
-    /// Finds the next level, and the steps to it. Returns where it ends.
-    fn expand(&mut self, edges: &Adjacency, level: Range<usize>) -> usize {
-        let (mut found, mut step_count, mut room) = (level.end, self.step_count, self.step_count);
-        // This loop fetches the lists too, with all its cache misses in flight together.
-        for &proxy in &self.order[level.clone()] {
-            edges.prefetch(proxy);
-            room += edges.degree(proxy);
-        }
-        self.steps.resize(room.max(self.steps.len()), (0, 0));
-        let (places, order, steps) = (&mut *self.places, &mut *self.order, &mut *self.steps);
-        for from in level.clone() {
-            for &to in edges.neighbors(order[from]) {
-                let known = places[to.index()];
-                let place = select_unpredictable(known == UNSEEN, found as u32, known);
-                // Each list is written in any case, and grows only if the item belongs there.
-                (places[to.index()], order[found]) = (place, to);
-                found += usize::from(known == UNSEEN);
-                steps[step_count] = (from as u32, place);
-                step_count += usize::from(known as usize >= level.end);
-            }
-        }
-        self.step_count = step_count;
-        found
+    fn begin_shares(&mut self, pairs: &Pairs, source: usize) {
+        let (reached, weight) = (self.paths.order().iter().zip(&self.counts), pairs.sources[source]);
+        let own = |(&at, count): (_, &C)| (count.share_of(weight * pairs.target(at)), C::ZERO);
+        self.shares.clear();
+        self.shares.extend(reached.map(own));
     }
 
-    fn pass_back(&mut self, edges: &Adjacency, pairs: &Pairs, source: usize, tally: &mut Tally) {
-        let (reached, weight) = (self.order.iter().zip(&self.counts), pairs.sources[source]);
-        let own =
-            |(&proxy, count): (_, &C)| (count.share_of(weight * pairs.target(proxy)), C::ZERO);
-        self.shares.clear();
-        self.shares.extend(reached.clone().map(own));
-        let (shares, scores) = (&mut self.shares[..], &mut tally.vertices[..]);
-        let share = |(own, collected): (C, C)| own.plus(collected);
-        for &(from, to) in self.steps[..self.step_count].iter().rev() {
-            shares[from as usize].1 = shares[from as usize].1.plus(share(shares[to as usize]));
+    /// One backward round. A proxy on the border scores what it has collected at once, and offers
+    /// it to its vertex. The total that comes back then stands as its own share.
+    fn pass_back(&mut self, graph: &Graph, round: usize, source: usize, tally: &mut Tally) {
+        let ((heard, first), shares) = (self.rounds[round], &mut self.shares[..]);
+        let end = self.rounds.get(round + 1).map_or(self.paths.steps().len(), |next| next.1);
+        let totals = self.synced.len();
+        self.border.take_changed(&mut self.synced);
+        for (proxy, _) in self.synced.drain(totals..) {
+            shares[self.paths.place(proxy)].0 = self.border.row(proxy)[0];
         }
-        tally.sources[source] += C::ONE.times(shares[0].1);
-        for ((proxy, count), (_, collected)) in reached.zip(&*shares).skip(1) {
-            scores[proxy.index()] += count.times(*collected);
+        for &(from, to) in self.paths.steps()[first..end].iter().rev() {
+            let (own, collected) = shares[to as usize];
+            shares[from as usize].1 = shares[from as usize].1.plus(own.plus(collected));
         }
-        if !tally.edges.is_empty() {
-            for &(from, to) in &self.steps[..self.step_count] {
-                let [start, end] = [from, to].map(|place| self.order[place as usize]);
-                let slot =
-                    edges.slots(start).start + edges.neighbors(start).partition_point(|&v| v < end);
-                tally.edges[slot] += self.counts[from as usize].times(share(shares[to as usize]));
+        for (proxy, _) in self.synced.drain(heard..) {
+            let place = self.paths.place(proxy);
+            let (own, collected) = (shares[place].0, mem::replace(&mut shares[place].1, C::ZERO));
+            *tally.of(source, proxy, self.source == Some(proxy)) +=
+                self.counts[place].times(collected);
+            if graph.is_master(proxy) {
+                self.border.offer_one(proxy, 0, own.plus(collected));
+            } else if collected != C::ZERO {
+                self.border.offer_one(proxy, 0, collected);
             }
+        }
+    }
+
+    fn score(&self, graph: &Graph, source: usize, tally: &mut Tally) {
+        let (edges, order) = (graph.outgoing(), self.paths.order());
+        for ((&proxy, count), (_, collected)) in order.iter().zip(&self.counts).zip(&self.shares) {
+            *tally.of(source, proxy, self.source == Some(proxy)) += count.times(*collected);
+        }
+        for &(from, to) in if tally.edges.is_empty() { &[] } else { self.paths.steps() } {
+            let ([start, end], (own, collected)) =
+                ([from, to].map(|place| order[place as usize]), self.shares[to as usize]);
+            let before = edges.neighbors(start).partition_point(|&neighbor| neighbor < end);
+            tally.edges[edges.slots(start).start + before] +=
+                self.counts[from as usize].times(own.plus(collected));
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Chooses the algorithm and the size of a batch.
 
 use roundwise::multi_source::{Batching, Split};
-use roundwise::{Error, Graph, Host, LaneSet, LengthType, Replicas, Result, VertexId, Weight};
+use roundwise::{Error, Graph, Host, LaneSet, Replicas, Result, VertexId, Weight, WeightSummary};
 
 /// The lanes of a row that has more than one.
 pub(super) const WIDE: usize = LaneSet::CAPACITY;
@@ -109,7 +109,7 @@ pub(crate) struct Request<'a> {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Method {
     pub(super) kernel: Kernel,
-    pub(super) length_type: LengthType,
+    pub(super) weights: WeightSummary,
     pub cutoff: Option<Weight>,
     pub batching: Batching,
 }
@@ -123,8 +123,9 @@ impl Method {
         let bytes = |&Batching { batch, lanes, workers, threads, is_deep, is_alone, .. }: &_| {
             let rows = if lanes == 1 { 1 } else { WIDE } * kernel.lane_bytes() * proxies;
             let (block, fixed) = match kernel {
-                Kernel::Levels if is_alone && is_deep => (32 * proxies + 8 * edges, 0),
+                Kernel::Levels if is_deep => (48 * proxies + 8 * edges, 0),
                 Kernel::Levels if lanes > 1 && bit_lanes.is_some() => (160 * proxies, 0),
+                Kernel::Weighted if lanes == 1 && is_alone => (rows + 16 * edges, 0),
                 Kernel::Weighted if request.counts_paths => (rows + 2 * edges, 0),
                 Kernel::MinRounds => (rows, 72 * proxies),
                 _ => (rows, 0),
@@ -144,13 +145,18 @@ impl Method {
             // Or else each thread might build these lists for itself.
             copy.incoming();
         }
-        let length_type = copy.summary().weights.length_type();
-        Ok(Self { kernel, length_type, cutoff: request.cutoff, batching })
+        Ok(Self { kernel, weights: copy.summary().weights, cutoff: request.cutoff, batching })
     }
 
     /// Whether weights are used, and some edge counts other than 1.
     pub fn is_weighted(&self) -> bool {
         self.kernel == Kernel::Weighted
+    }
+
+    /// Whether no path is cut off, and lengths add up with no rounding or overflow.
+    pub fn has_exact_lengths(&self) -> bool {
+        let are_small_integers = !self.weights.is_real() && self.weights.longest_path < 1e18;
+        self.cutoff.is_none() && (!self.is_weighted() || are_small_integers)
     }
 
     /// The cutoff where every edge counts 1.

@@ -71,7 +71,7 @@ impl<L: Length, C: PathCount, const W: usize> Search for Weighted<L, C, W> {
         Ok(self.search.end(team, rounds).then_some(distance_rounds + rounds))
     }
 
-    fn visit(&self, visit: &mut dyn FnMut(usize, Proxy, u32, Count)) {
+    fn visit(&self, visit: &mut dyn FnMut(usize, Proxy, u64, Count)) {
         self.search.visit(visit);
     }
 

@@ -56,6 +56,12 @@ impl<T> From<Vec<T>> for Column<T> {
     }
 }
 
+impl<T: Pod> Clone for Column<T> {
+    fn clone(&self) -> Self {
+        large_copy(self).into()
+    }
+}
+
 impl<T> Default for Column<T> {
     fn default() -> Self {
         Vec::new().into()

@@ -11,7 +11,7 @@ use crate::io::share::Texts;
 use crate::partition::Endpoint;
 use crate::{Host, Message, Name, VertexId};
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Directory {
     /// Where each rank's block of ids starts, and where the last one ends.
     starts: Vec<VertexId>,

@@ -164,7 +164,7 @@ fn is_dense(first: u64, last: u64, keys: usize) -> bool {
 }
 
 /// Finds a key's place. Its size follows the number of keys, whatever their range.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum KeyIndex {
     Range {
         first: u64,

@@ -9,6 +9,7 @@ mod length;
 mod load;
 mod name_table;
 mod proxy_ids;
+mod restriction;
 mod sharing;
 mod stored;
 mod update;

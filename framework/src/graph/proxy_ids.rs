@@ -10,6 +10,7 @@ use super::{Frontier, Proxy};
 use crate::VertexId;
 use crate::memory::{large_capacity, large_collect, zeroed};
 
+#[derive(Clone)]
 pub(super) struct ProxyIds {
     pub ids: Column<VertexId>,
     index: KeyIndex,

@@ -41,7 +41,7 @@ impl BitOrAssign for Ends {
 }
 
 /// One side of the list that two ranks agreed on. A position means the same vertex on both.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct SharedList {
     pub proxies: Vec<Proxy>,
     /// For each position, the ends that the mirror is.
@@ -77,7 +77,7 @@ pub(crate) struct Listing {
 
 const NO_LISTING: u32 = u32::MAX;
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Sharing {
     /// For each rank, the mirrors here of its masters.
     pub mirrors: Vec<SharedList>,

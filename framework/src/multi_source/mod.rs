@@ -11,6 +11,7 @@
 //! | Run rounds of sync and compute on some blocks | [`Team::rounds`] |
 //! | Search breadth-first, pushing or pulling | [`Levels`] |
 //! | Search by weighted distance | [`NearestFirst`] |
+//! | List one source's shortest paths, on a deep graph | [`Dag`], [`Dijkstra`] |
 //! | Let each vertex send one message a round, and replay the rounds | [`Broadcasts`] |
 //! | Choose the way across the edges that sends least | [`Flow`] |
 //! | Write an inner loop of your own | [`sift`], [`vectorized_if_wide`] |
@@ -41,6 +42,8 @@
 
 mod batching;
 mod broadcasts;
+mod dag;
+mod dijkstra;
 mod flow;
 mod levels;
 mod nearest;
@@ -49,6 +52,8 @@ mod waves;
 
 pub use batching::{Batching, Split};
 pub use broadcasts::{Broadcasts, Receiver};
+pub use dag::Dag;
+pub use dijkstra::Dijkstra;
 pub use flow::Flow;
 pub use levels::Levels;
 pub use nearest::NearestFirst;

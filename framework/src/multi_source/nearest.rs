@@ -144,7 +144,7 @@ fn visit<L: Length, const W: usize>(
 
 /// An integer that sorts as the length does.
 #[inline(always)]
-fn key(length: impl Length) -> u64 {
+pub(super) fn key(length: impl Length) -> u64 {
     match length.finite() {
         Some(Weight::Integer(length)) => length,
         Some(Weight::Real(length)) => length.to_bits(),

@@ -171,9 +171,9 @@ impl<C: PathCount, H: Hops> Search for MinRounds<C, H> {
         Ok((!team.any(far.any(|(_, entry)| entry.amount.is_too_large()))).then_some(rounds))
     }
 
-    fn visit(&self, visit: &mut dyn FnMut(usize, Proxy, u32, Count)) {
+    fn visit(&self, visit: &mut dyn FnMut(usize, Proxy, u64, Count)) {
         for &(proxy, entry) in self.batch.iter().flat_map(|batch| batch.sent_since(0)) {
-            visit(entry.source as usize, proxy, entry.distance, entry.amount.into());
+            visit(entry.source as usize, proxy, entry.distance.into(), entry.amount.into());
         }
     }
 
@@ -188,7 +188,7 @@ impl<C: PathCount, H: Hops> Search for MinRounds<C, H> {
 mod tests {
     use rand::{Rng, SeedableRng};
     use roundwise::multi_source::Batching;
-    use roundwise::{GraphBuilder, Host, LengthType, Partition};
+    use roundwise::{GraphBuilder, Host, Partition};
 
     use super::super::strategy::Kernel;
     use super::*;
@@ -204,8 +204,8 @@ mod tests {
         let sources = Vec::from_iter((0..140).step_by(1 + (seed as usize % 5).pow(2)));
         let mut batching = Batching::default();
         (batching.batch, batching.threads, batching.is_deep) = (sources.len(), 2, seed % 4 == 1);
-        let (kernel, length_type) = (Kernel::MinRounds, LengthType::U32);
-        let method = Method { kernel, length_type, cutoff: None, batching };
+        let (kernel, weights) = (Kernel::MinRounds, graph.summary().weights);
+        let method = Method { kernel, weights, cutoff: None, batching };
         let mut search = MinRounds::<f64, u8>::new(&method);
         search.forward(&Team::new(host, &graph), &sources)?;
 

@@ -184,10 +184,7 @@ impl<C: PathCount, H: Hops> Table<C, H> {
         let collected = Vec::from_iter(sent.iter().map(cell));
         for ((proxy, entry), collected) in sent.iter_mut().zip(collected) {
             let (source, count) = (entry.source as usize, entry.amount);
-            match entry.distance {
-                0 => tally.sources[source] += count.times(collected),
-                _ => tally.vertices[proxy.index()] += count.times(collected),
-            }
+            *tally.of(source, *proxy, entry.distance == 0) += count.times(collected);
             let own = |pairs: &Pairs| count.share_of(pairs.sources[source] * pairs.target(*proxy));
             entry.amount = collected.plus(pairs.map_or(C::ZERO, own));
         }

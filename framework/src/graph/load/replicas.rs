@@ -80,6 +80,17 @@ impl<'a> Replicas<'a> {
         (2..=host.ranks()).rfind(fits).filter(|_| has_loaded_vertices(graph)).unwrap_or(1)
     }
 
+    /// The same teams, whose copies have only the edges between proxies that `keep` accepts. It must
+    /// say the same of all proxies of a vertex. Every proxy stays, with its index, but edges get new
+    /// slots.
+    #[inline]
+    pub fn restricted_to(&self, keep: &dyn Fn(Proxy) -> bool) -> Self {
+        let (copy, team) = (self.copy(), self.team.team(0..self.team.ranks()));
+        let mut marks = vec![false; copy.proxy_count()];
+        copy.proxies().iter().for_each(|proxy| marks[proxy.index()] = keep(proxy));
+        Self { copy: Some(copy.restricted(&team, &marks)), team, ..*self }
+    }
+
     /// This rank among all ranks.
     pub fn host(&self) -> &'a Host {
         self.host
