@@ -30,9 +30,3 @@ pub(crate) fn mark_targets(replicas: &Replicas, targets: Option<&[VertexId]>) ->
     }
     Ok(marks)
 }
-
-/// One more than the largest vertex id.
-pub(crate) fn id_bound(host: &Host, graph: &Graph) -> usize {
-    let here = graph.masters().iter().map(|master| graph.id(master) as usize + 1).max();
-    host.all_reduce(here.unwrap_or(0), usize::max)
-}

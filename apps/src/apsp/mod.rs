@@ -45,7 +45,7 @@ pub use verify::Verifier;
 
 use self::worker::Worker;
 use crate::paths::{Count, Effort, Method, Request, Strategy};
-use crate::vertices::{distinct, id_bound, mark_targets};
+use crate::vertices::{distinct, mark_targets};
 
 /// About how many bytes of rows a team finishes before it hands them over.
 const CHUNK_BYTES: usize = 32 << 20;
@@ -102,7 +102,7 @@ pub fn apsp_in_chunks<L: Length>(
     options: &Options,
     mut take: impl FnMut(Vec<MatrixRow<L>>) -> Result<()>,
 ) -> Result<Effort> {
-    let columns = id_bound(replicas.host(), replicas.graph());
+    let columns = replicas.graph().id_bound() as usize;
     let Options { counts, parents, .. } = *options;
     let solve = |worker: &mut Worker<L>, team: &Team, sources: &[VertexId]| {
         let mut rows =
@@ -149,7 +149,7 @@ fn in_chunks<L: Length, T: Send>(
         return Err(Error::new("real weights need distances of type f64"));
     }
     let sources = distinct(host, graph, options.sources.as_deref(), "sources")?;
-    let (copy, columns) = (replicas.copy(), id_bound(host, graph));
+    let (copy, columns) = (replicas.copy(), graph.id_bound() as usize);
     let mut counted = mark_targets(replicas, options.targets.as_deref())?;
     copy.shared().iter().for_each(|proxy| counted[proxy.index()] &= copy.is_master(proxy));
     let sparse_bytes = options.row_bytes::<L>(columns) + size_of::<VertexId>() * columns;

@@ -12,7 +12,7 @@ use roundwise::{
 
 use super::impact::Impact;
 use super::{MatrixRow, Options, apsp, apsp_in_chunks};
-use crate::vertices::{distinct, id_bound};
+use crate::vertices::distinct;
 
 /// Beyond this many pivots, a row is solved sooner than it is improved.
 const MOST_PIVOTS: usize = 512;
@@ -81,7 +81,7 @@ impl<L: Length> AllPairs<L> {
     /// Mends the rows after a batch; it must see every one. A dropped vertex loses its row, and
     /// unless the options chose the sources, a new one gets one.
     pub fn update(&mut self, host: &Host, graph: &Graph, applied: &Applied) -> Result<()> {
-        let (impact, columns) = (Impact::gather(host, graph, applied), id_bound(host, graph));
+        let (impact, columns) = (Impact::gather(host, graph, applied), graph.id_bound() as usize);
         let mut stale = self.fit(host, applied, &impact, columns)?;
         let pivots = impact.pivots();
         let rows = host.sum(self.rows.len());
@@ -126,7 +126,7 @@ impl<L: Length> AllPairs<L> {
 
     /// Solves from nothing after a batch, in place of an [`update`](Self::update).
     pub fn recompute(&mut self, host: &Host, graph: &Graph, applied: &Applied) -> Result<()> {
-        self.fit(host, applied, &Impact::gather(host, graph, applied), id_bound(host, graph))?;
+        self.fit(host, applied, &Impact::gather(host, graph, applied), graph.id_bound() as usize)?;
         self.replace(host, graph, self.rows.iter().map(|row| row.source).collect())
     }
 

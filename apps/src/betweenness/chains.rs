@@ -37,7 +37,11 @@ struct Link {
 ///
 /// Vertices are taken in the order of their ids, so that all copies give the same chains.
 #[inline]
-pub(super) fn find(graph: &Graph, is_weighted: bool, sources: &mut [f64]) -> Vec<(Chain, Vec<VertexId>)> {
+pub(super) fn find(
+    graph: &Graph,
+    is_weighted: bool,
+    sources: &mut [f64],
+) -> Vec<(Chain, Vec<VertexId>)> {
     let edges = graph.outgoing();
     // The pairs inside a chain are counted one by one, which must not outweigh its searches.
     let longest = graph.proxy_count().isqrt().max(FEWEST_SEARCHES) + 2;
@@ -56,7 +60,7 @@ pub(super) fn find(graph: &Graph, is_weighted: bool, sources: &mut [f64]) -> Vec
                 let mut path = vec![(edge.from, 0u64)];
                 loop {
                     let length = if is_weighted { edge.length() } else { 1 };
-path.push((edge.to, path[path.len() - 1].1 + length));
+                    path.push((edge.to, path[path.len() - 1].1 + length));
                     if !mem::take(&mut is_free[edge.to.index()]) {
                         break;
                     }
@@ -68,8 +72,10 @@ path.push((edge.to, path[path.len() - 1].1 + length));
                 }
                 let served = path.iter().filter(|(proxy, _)| sources[proxy.index()] > 0.0);
                 if served.count() >= FEWEST_SEARCHES {
-                    let take = |(proxy, offset): (Proxy, u64)| {
-                        Link { proxy, offset, sources: mem::take(&mut sources[proxy.index()]) }
+                    let take = |(proxy, offset): (Proxy, u64)| Link {
+                        proxy,
+                        offset,
+                        sources: mem::take(&mut sources[proxy.index()]),
                     };
                     let links = Vec::from_iter(path.into_iter().map(take));
                     let served = links.iter().filter(|link| link.sources > 0.0);
@@ -212,7 +218,13 @@ impl Chain {
     /// Scores the chain's own vertices for the paths that set out toward its near end. Some come
     /// back in by the far end, over a `bypass` of this distance and count. Returns how many do.
     #[inline]
-    fn score(&self, cuts: &[Cut], bypass: (u64, Count), targets: &Pairs, scores: &mut [f64]) -> f64 {
+    fn score(
+        &self,
+        cuts: &[Cut],
+        bypass: (u64, Count),
+        targets: &Pairs,
+        scores: &mut [f64],
+    ) -> f64 {
         let (near, far, inner) = (self.near().proxy, self.far().proxy, self.inner());
         let (ring, tie) = (self.far().offset + bypass.0, shares([Count::ONE, bypass.1]));
         // How the paths between two inner vertices divide: along the chain, and over the bypass.

@@ -53,7 +53,7 @@ impl Checkpoint {
     ) -> Result<Self> {
         let host = replicas.host();
         let identity = Identity::new(host, replicas.graph(), options, sources);
-        let vertices = crate::vertices::id_bound(host, replicas.graph()) as u64;
+        let vertices = replicas.graph().id_bound();
         let saved =
             if host.rank() == 0 { read(path, identity, vertices) } else { Ok(Content::default()) };
         let Content { done, vertices, edges } = host.agree(saved)?;

@@ -4,7 +4,7 @@ use std::hash::{BuildHasher, RandomState};
 use std::mem;
 
 use hashbrown::HashMap;
-use roundwise::{Graph, Host, Read, Replicas, VertexId, Weight};
+use roundwise::{Graph, Host, Read, Replicas, VertexId};
 
 use super::Options;
 use super::chains::{self, Chain};
@@ -36,15 +36,18 @@ pub(super) fn arrange(
     let root = |source| trees.map_or(source, |trees| trees.root(source));
     let mut rooted = Vec::from_iter(sources.iter().map(|&source| (root(source), source)));
     rooted.sort_unstable();
-    let origin = |group: &[(VertexId, VertexId)]| {
-        Origin { vertex: group[0].0, sources: group.iter().map(|pair| pair.1).collect(), chain: None }
+    let origin = |group: &[(VertexId, VertexId)]| Origin {
+        vertex: group[0].0,
+        sources: group.iter().map(|pair| pair.1).collect(),
+        chain: None,
     };
     let mut origins = Vec::from_iter(rooted.chunk_by(|a, b| a.0 == b.0).map(origin));
 
-    // A search can stand for another only in what it gives third vertices. And min-rounds is run to
-    // study its rounds, which that would hide on the graphs that show them best.
+    // A search can stand for another only in what it gives third vertices, and only if no rounding
+    // makes a detour tie. And min-rounds is run to study its rounds, which this would hide.
     let may_share = !graph.is_directed()
         && !options.edges
+        && !(method.is_weighted() && graph.summary().weights.is_real())
         && (!options.endpoints || trees.is_some())
         && options.strategy.algorithm != Algorithm::MinRounds;
     let is_deep = method.batching.is_deep;
@@ -102,7 +105,8 @@ fn merge_twins(origins: &mut [Origin], near: &[Surroundings]) {
     let mut firsts = HashMap::new();
     for (index, near) in near.iter().enumerate() {
         let first_with = |set| *firsts.entry((set, near.weight.to_bits())).or_insert(index);
-        let [apart, joined] = [near.neighbors, near.neighbors.wrapping_add(near.own)].map(first_with);
+        let [apart, joined] =
+            [near.neighbors, near.neighbors.wrapping_add(near.own)].map(first_with);
         let sources = mem::take(&mut origins[index].sources);
         match &mut origins[apart.min(joined)].sources {
             own if own.is_empty() => *own = sources,
@@ -133,27 +137,21 @@ fn surroundings(
 ) -> Vec<Surroundings> {
     let (team, graph, edges) = (core.team(), core.copy(), core.copy().outgoing());
     let degrees = graph.degrees(team, edges, Read::Dst);
-    // With a new key on each run, no file can make two sets agree but by a chance of about 2^-128.
+    // With a new key on each run, no file can be made so that the sums of two sets agree.
     let key = team.broadcast(Some(RandomState::new().hash_one(0)));
-    let fingerprint = |vertex, weight| {
-        let length = match weight {
-            _ if !is_weighted => 1,
-            Weight::Integer(length) => length,
-            Weight::Real(length) => length.to_bits(),
-        };
-        u128::from(hash([key, vertex, length])) << 64 | u128::from(hash([!key, vertex, length]))
+    let fingerprint = |vertex, length: u64| {
+        let half = |key| u128::from(hash([key, vertex, if is_weighted { length } else { 1 }]));
+        half(key) << 64 | half(!key)
     };
     let here = |(index, origin): (usize, &Origin)| {
         let proxy = graph.proxy(origin.vertex)?;
         let hub = edges.neighbors(proxy).iter().map(|&to| (degrees.get(to), graph.id(to))).max()?;
-        let parts = edges.edges(proxy).map(|edge| fingerprint(graph.id(edge.to), edge.weight));
+        let parts = edges.edges(proxy).map(|edge| fingerprint(graph.id(edge.to), edge.length()));
         let weight = targets.get(proxy.index()).copied().unwrap_or(1.0);
         Some((index, hub, parts.fold(0, u128::wrapping_add), weight))
     };
-    let alone = |origin: &Origin| Surroundings {
-        own: fingerprint(origin.vertex, Weight::Integer(1)),
-        ..Default::default()
-    };
+    let alone =
+        |origin: &Origin| Surroundings { own: fingerprint(origin.vertex, 1), ..Default::default() };
     let mut all = Vec::from_iter(origins.iter().map(alone));
     let parts = team.all_gather(Vec::from_iter(origins.iter().enumerate().filter_map(here)));
     for (index, hub, sum, weight) in parts.into_iter().flatten() {
@@ -168,7 +166,8 @@ fn surroundings(
 /// goes through its part of the graph patch by patch.
 #[inline]
 fn positions(host: &Host, graph: &Graph, origins: &[Origin]) -> Vec<(u64, u64)> {
-    let here = |(index, origin): (usize, &Origin)| Some((index, graph.master(origin.vertex)?.index()));
+    let here =
+        |(index, origin): (usize, &Origin)| Some((index, graph.master(origin.vertex)?.index()));
     let parts = host.all_gather(Vec::from_iter(origins.iter().enumerate().filter_map(here)));
     let mut all = vec![(0, 0); origins.len()];
     for (rank, part) in (0..).zip(parts) {

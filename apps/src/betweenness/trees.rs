@@ -8,7 +8,6 @@ use roundwise::{Graph, Host, Proxy, Replicas, VertexId};
 
 use super::{EdgeScore, Options};
 use crate::components::components;
-use crate::vertices::id_bound;
 
 /// About what finding and scoring the trees takes on each rank, for each vertex of the graph.
 const VERTEX_BYTES: u64 = 160;
@@ -45,7 +44,7 @@ impl Trees {
         if host.any(sources < fewest || VERTEX_BYTES * vertices > host.available_memory() / 4) {
             return None;
         }
-        let bound = id_bound(team, graph);
+        let bound = graph.id_bound() as usize;
         let links = peel(team, graph, bound);
         if links.len() * FOLDING_RATIO < vertices as usize {
             return None;

@@ -33,7 +33,8 @@ impl Worker {
 
     /// The forward and the backward rounds so far.
     pub fn rounds(&self) -> (usize, usize) {
-        let counters = self.chains.iter().flat_map(|chains| &chains.counters).chain([&self.counter]);
+        let counters =
+            self.chains.iter().flat_map(|chains| &chains.counters).chain([&self.counter]);
         (counters.map(|counter| counter.rounds).sum(), self.backward_rounds)
     }
 
@@ -50,7 +51,8 @@ impl Worker {
         let graph = team.graph();
         for chain in origins.iter().filter_map(|origin| origin.chain.as_ref()) {
             let search = self.chains.get_or_insert_with(|| ChainSearch::new(graph, &self.method));
-            self.backward_rounds += search.accumulate(team, chain, targets, &mut self.tallies[0])?;
+            self.backward_rounds +=
+                search.accumulate(team, chain, targets, &mut self.tallies[0])?;
         }
         let single = origins.iter().filter(|origin| origin.chain.is_none());
         let (vertices, weights): (Vec<_>, Vec<_>) =

@@ -73,7 +73,8 @@ impl<L: Length> DistanceSearch<L> for (Vec<Dijkstra<L>>, Metric<L>) {
     fn run(&mut self, team: &Team, sources: &[VertexId]) -> Result<usize> {
         let (graph, metric) = (team.graph(), self.1);
         self.0.resize_with(sources.len(), || Dijkstra::new(graph));
-        for (search, source) in self.0.iter_mut().zip(sources.iter().flat_map(|&v| graph.proxy(v))) {
+        for (search, source) in self.0.iter_mut().zip(sources.iter().flat_map(|&v| graph.proxy(v)))
+        {
             search.search(graph.outgoing(), source, |from, length| metric.extend(from, length));
         }
         Ok(1)

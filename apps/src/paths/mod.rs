@@ -67,7 +67,9 @@ impl Counter {
 
 fn one_lane<C: PathCount>(method: &Method) -> Box<dyn Search> {
     match method.kernel {
-        Kernel::Levels if method.batching.is_deep => Box::new(SingleSources::<C>::new(None, method)),
+        Kernel::Levels if method.batching.is_deep => {
+            Box::new(SingleSources::<C>::new(None, method))
+        }
         Kernel::Levels => Box::new(LevelSearch::<C, 1>::new(method)),
         Kernel::MinRounds => Box::new(MinRounds::<C, u32>::new(method)),
         Kernel::Weighted => weighted::<C, 1>(method),

@@ -59,7 +59,8 @@ impl<C: PathCount> Search for SingleSources<C> {
                 _ => search.border.seed(graph, &[source], C::ONE),
             }
         }
-        let step = |search: &mut SingleSource<C>| search.step(team, most_hops);
+        let is_whole = team.host().is_none();
+        let step = |search: &mut SingleSource<C>| search.step(graph, is_whole, most_hops);
         let rounds = match self.weighted {
             Some(_) => 0,
             None => team.rounds(searches, |s| &mut s.border, Write::Dst, Read::Any, step),
@@ -110,8 +111,8 @@ impl<C: PathCount> SingleSource<C> {
     }
 
     /// One forward round. With no other rank to wait for, it takes all levels at once.
-    fn step(&mut self, team: &Team, most_hops: usize) -> bool {
-        let (graph, heard, steps) = (team.graph(), self.synced.len(), self.paths.steps().len());
+    fn step(&mut self, graph: &Graph, is_whole: bool, most_hops: usize) -> bool {
+        let (heard, steps) = (self.synced.len(), self.paths.steps().len());
         self.rounds.push((heard, steps));
         self.border.take_changed(&mut self.synced);
         for &(proxy, _) in &self.synced[heard..] {
@@ -121,8 +122,8 @@ impl<C: PathCount> SingleSource<C> {
         }
         let known = self.counts.len();
         let mut advance = || self.paths.advance(graph.outgoing(), most_hops);
-        let goes_on = advance() && team.host().is_some();
-        while team.host().is_none() && advance() {}
+        let goes_on = advance() && !is_whole;
+        while is_whole && advance() {}
         self.count_along(steps);
         if goes_on {
             let found = self.paths.order()[known..].iter().zip(&self.counts[known..]);
@@ -142,7 +143,8 @@ impl<C: PathCount> SingleSource<C> {
     }
 
     fn begin_shares(&mut self, pairs: &Pairs, source: usize) {
-        let (reached, weight) = (self.paths.order().iter().zip(&self.counts), pairs.sources[source]);
+        let (reached, weight) =
+            (self.paths.order().iter().zip(&self.counts), pairs.sources[source]);
         let own = |(&at, count): (_, &C)| (count.share_of(weight * pairs.target(at)), C::ZERO);
         self.shares.clear();
         self.shares.extend(reached.map(own));

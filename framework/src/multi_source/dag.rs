@@ -70,8 +70,9 @@ impl Dag {
     #[inline]
     pub fn levels(&self) -> impl ExactSizeIterator<Item = (Range<usize>, u64)> {
         let mut start = 0;
-        let level =
-            move |&(end, distance): &(usize, u64)| (std::mem::replace(&mut start, end)..end, distance);
+        let level = move |&(end, distance): &(usize, u64)| {
+            (std::mem::replace(&mut start, end)..end, distance)
+        };
         self.levels.iter().map(level)
     }
 
