@@ -1,9 +1,11 @@
 """Runs peers that are Python libraries. Each is needed only by the cases that call it."""
 
+from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
 from time import perf_counter
 from types import ModuleType
+from typing import Any
 
 from bench.process import BenchError
 
@@ -15,12 +17,34 @@ def library(name: str) -> ModuleType:
         raise BenchError(f"this case needs the Python package {name}") from error
 
 
-def igraph_betweenness(edges: Path) -> tuple[float, list[float]]:
-    """The seconds that it computed for, and the scores. igraph uses one thread."""
-    graph = library("igraph").Graph.Read_Edgelist(str(edges), directed=False).simplify()
-    started = perf_counter()
-    scores = graph.betweenness()
-    return perf_counter() - started, scores
+class Igraph:
+    """An undirected graph in igraph, which uses one thread. A third column holds the weights."""
+
+    def __init__(self, edges: Path) -> None:
+        rows = [line.split() for line in edges.read_text().splitlines()]
+        self.graph = library("igraph").Graph(edges=[(int(row[0]), int(row[1])) for row in rows])
+        self.weights = "weight" if len(rows[0]) > 2 else None
+        if self.weights:
+            self.graph.es[self.weights] = [float(row[2]) for row in rows]
+        self.graph.simplify(combine_edges="min")
+        self.vertices: int = self.graph.vcount()
+
+    def call(self, function: str, **options: object) -> tuple[float, Any]:
+        """The seconds that one of the graph's methods took, and its result."""
+        started = perf_counter()
+        result = getattr(self.graph, function)(weights=self.weights, **options)
+        return perf_counter() - started, result
+
+    def estimate(
+        self, function: str, option: str, sample: Sequence[int], sources: int
+    ) -> tuple[float, Any]:
+        """The seconds that so many sources would take, and the result for a sample of them.
+
+        `option` names the sources. What a call costs without any is counted only once.
+        """
+        fixed, _ = self.call(function, **{option: []})
+        seconds, result = self.call(function, **{option: sample})
+        return fixed + (seconds - fixed) * sources / len(sample), result
 
 
 def networkit_apsp(edges: Path) -> tuple[float, list[float]]:

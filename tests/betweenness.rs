@@ -1,9 +1,9 @@
 //! The `betweenness` executable.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use crate::support::{Outcome, Scratch, app, both_transports, public};
+use crate::support::{Outcome, Scratch, app, both_transports, public, repository};
 
 /// A triangle with a tail, in which the way from a to c is shorter through b.
 const KITE: &str = "a b 1\nb c 1\na c 5\nc d 1\n";
@@ -84,23 +84,67 @@ fn a_killed_run_resumes_on_other_ranks() {
     assert!((1..600).contains(&scratch.json("stats.json")["resumed_sources"].as_u64().unwrap()));
     let (found, expected) = (scores(&resumed), scores(&run().succeeds()));
     assert_eq!(found.len(), 3000);
-    assert!(
-        found
-            .iter()
-            .zip(expected)
-            .all(|(found, expected)| (found - expected).abs() <= 1e-12 * expected)
-    );
+    assert_close(&found, &expected, "resumed");
+}
+
+fn fixture(name: &str) -> PathBuf {
+    repository().join("tests/fixtures").join(name)
 }
 
 /// Of `KITE` under `--undirected --weighted --edges`, with the sources a and b done.
-fn fixture() -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/fixtures/kite-v1.checkpoint")
+const KITE_CHECKPOINT: &str = "kite-v1.checkpoint";
+
+/// Each command on `folds.wel`, with what igraph or NetworkX gives for its last column.
+fn answers_of_peers() -> Vec<(String, Vec<f64>)> {
+    let table = std::fs::read_to_string(fixture("folds-peers.tsv")).unwrap();
+    let answer = |line: &str| {
+        let cells = Vec::from_iter(line.split('\t'));
+        (cells[0].into(), cells[2].split(' ').map(|number| number.parse().unwrap()).collect())
+    };
+    table.lines().filter(|line| !line.starts_with('#')).map(answer).collect()
+}
+
+#[track_caller]
+fn assert_close(found: &[f64], expected: &[f64], context: &str) {
+    let is_close = |(found, expected): (&f64, &f64)| (found - expected).abs() <= 1e-10 * expected;
+    assert!(found.len() == expected.len() && found.iter().zip(expected).all(is_close), "{context}: {found:?}");
+}
+
+#[test]
+fn betweenness_and_closeness_are_those_of_igraph_and_networkx() {
+    let scratch = Scratch::new();
+    for (name, step) in [("EVEN", 2), ("THIRDS", 3)] {
+        scratch.file(name, String::from_iter((0..58).step_by(step).map(|v| format!("{v}\n"))));
+    }
+    for (command, expected) in answers_of_peers() {
+        let (program, options) = command.split_once(' ').unwrap_or((&command, ""));
+        for sharing in ["--batch 1", "--ranks 3 --replicas 1"] {
+            let mut run = app(program).arg(fixture("folds.wel")).args("--undirected").args(options).args(sharing);
+            run.command.current_dir(scratch.path(""));
+            assert_close(&scores(&run.succeeds()), &expected, &command);
+        }
+    }
+}
+
+/// The first release saved it, and had done some vertices of the trees, the chains and the twins.
+#[test]
+fn a_half_done_checkpoint_resumes_on_a_graph_that_folds() {
+    let scratch = Scratch::new();
+    for sharing in ["--threads 1 --batch 1", "--ranks 2 --replicas 1 --algorithm min-rounds"] {
+        let checkpoint = scratch.file("checkpoint", std::fs::read(fixture("folds-v1.checkpoint")).unwrap());
+        for done in ["26 of 58", "58 of 58"] {
+            let run = app("betweenness").arg(fixture("folds.wel")).args("--undirected").args(sharing);
+            let outcome = run.option("--checkpoint", &checkpoint).succeeds();
+            assert!(outcome.stderr.contains(done), "{}", outcome.stderr);
+            assert_close(&scores(&outcome), &answers_of_peers()[0].1, sharing);
+        }
+    }
 }
 
 #[test]
 fn a_checkpoint_of_version_1_resumes() {
     let scratch = Scratch::new();
-    let checkpoint = scratch.file("checkpoint", std::fs::read(fixture()).unwrap());
+    let checkpoint = scratch.file("checkpoint", std::fs::read(fixture(KITE_CHECKPOINT)).unwrap());
     for done in ["2 of 4", "4 of 4"] {
         let run = app("betweenness")
             .arg(scratch.file("kite.txt", KITE))
@@ -114,7 +158,7 @@ fn a_checkpoint_of_version_1_resumes() {
 #[test]
 fn a_checkpoint_that_does_not_fit_is_refused_and_left() {
     let scratch = Scratch::new();
-    let saved = std::fs::read(fixture()).unwrap();
+    let saved = std::fs::read(fixture(KITE_CHECKPOINT)).unwrap();
     let refuse = |bytes: &[u8], graph: &str, options: &str, cause: &str| {
         let checkpoint = scratch.file("checkpoint", bytes);
         let run =

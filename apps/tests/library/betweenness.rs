@@ -84,19 +84,6 @@ proptest! {
         assert_by_definition(&answer, &sample, &sources, edges);
     }
 
-    /// Each vertex becomes up to three with the same neighbours, which may be joined to each other.
-    #[test]
-    fn twins(base in samples(2..=9, 1..=1), copies in prop::collection::vec((1..=3u64, any::<bool>()), 9), (setup, sharing) in plans(WEIGHTED), picks in picks()) {
-        let class = |vertex: u64| (0..copies[vertex as usize].0).map(move |copy| 3 * vertex + copy);
-        let cliques = (0..base.vertices).filter(|&at| copies[at as usize].1).map(|at| (at, at));
-        let joined = base.edges.iter().map(|edge| (edge.0, edge.1)).chain(cliques);
-        let edges = joined.flat_map(|(u, v)| class(u).flat_map(move |u| class(v).map(move |v| (u, v, 1))));
-        let sample = Sample { vertices: 3 * base.vertices, directed: false, edges: edges.collect() };
-        let (chosen, sources) = some_sources(picks, sample.vertices);
-        let answer = solve(&sample, &setup, &options(sharing, |o| o.sources = chosen));
-        assert_by_definition(&answer, &sample, &sources, false);
-    }
-
     #[test]
     fn min_rounds_with_more_sources_than_a_word_has_bits(sample in samples(65..=99, 1..=1), (setup, _) in plans(UNIT), batch in 60..100usize, edges: bool) {
         let options = options(sharing(Algorithm::MinRounds, Some(batch), Some(1)), |o| o.edges = edges);
@@ -126,7 +113,8 @@ proptest! {
         let height = distances.into_iter().filter(|&distance| distance != u64::MAX).max().unwrap();
         let effort = |algorithm| {
             let sharing = sharing(algorithm, Some(k as usize), Some(1));
-            solve(&sample, &setup, &options(sharing, |o| o.edges = true)).effort
+            // Nothing is folded when edges are scored under a cutoff.
+            solve(&sample, &setup, &options(sharing, |o| (o.edges, o.cutoff) = (true, Some(k.into())))).effort
         };
         let (min_rounds, levels) = (effort(Algorithm::MinRounds), effort(Algorithm::Levels));
         prop_assert!((height + 1..=k + height).contains(&min_rounds.forward_rounds));

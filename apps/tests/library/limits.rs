@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use proptest::prelude::*;
 use roundwise::multi_source::NearestFirst;
-use roundwise::{Lanes, Length, Min, Partition, Replicas, Weight};
+use roundwise::{Graph, Host, Lanes, Length, Min, Partition, Replicas, Weight};
 use roundwise_apps::apsp::{self, RowSummary, Verifier};
 use roundwise_apps::betweenness::{self, betweenness};
 use roundwise_apps::paths::{Algorithm, Strategy as Sharing};
@@ -102,12 +102,8 @@ proptest! {
             betweenness::verify(host, &graph, &options, &scores)?;
             Ok(in_order(host, &graph, |master| scores.vertices.get(master)))
         });
-        let all = AllPairs::of(&sample);
-        let pairs = (0..found.len()).flat_map(|s| targets.iter().map(move |&t| (s, t as usize)));
-        let pairs = pairs.filter(|&(s, t)| s != t && cutoff.is_none_or(|most| all.distances[s][t] <= most));
-        for (vertex, found) in found.iter().enumerate() {
-            let through = pairs.clone().filter(|&(s, t)| endpoints || (s != vertex && t != vertex));
-            let sum: f64 = through.map(|pair| all.share(pair, vertex, 0, vertex)).sum();
+        let sums = AllPairs::of(&sample).dependencies(&Vec::from_iter(0..sample.vertices), &targets, cutoff, endpoints);
+        for (vertex, (found, sum)) in found.iter().zip(sums).enumerate() {
             let expected = if sample.directed { sum } else { sum / 2.0 };
             prop_assert!((found - expected).abs() <= 1e-9 * expected, "{vertex}: {found}, not {expected}");
         }
@@ -116,6 +112,20 @@ proptest! {
 
 proptest! {
     #![proptest_config(seeded(6))]
+
+    /// One source at a time, so that the radix heap sees keys of every size.
+    #[test]
+    fn weights_of_all_magnitudes(sample in samples(20..=40, 0..=55), cutoff in prop::option::of(20..50u32)) {
+        let (setup, strategy) = (on(1, Partition::Auto), sharing(Algorithm::Auto, Some(2), None));
+        let integers = Sample { edges: sample.edges.iter().map(|&(u, v, power)| (u, v, (1 << power) + power % 3)).collect(), ..sample };
+        let (mut rows, mut scores) = (apsp::Options::default(), betweenness::Options::default());
+        (rows.strategy, scores.strategy) = (strategy, strategy);
+        assert_summaries(&summaries(&integers, &setup, &rows), &AllPairs::of(&integers).distances);
+        (scores.weighted, scores.edges, scores.cutoff) = (true, true, cutoff.map(|power| (1u64 << power).into()));
+        let check = |host: &Host, graph: Graph| betweenness::verify(host, &graph, &scores, &betweenness(host, &graph, &scores)?);
+        integers.run(&setup, check);
+        in_tenths(&integers).run(&setup, check);
+    }
 
     #[test]
     fn deep_graphs_are_cut_off_too(sample in bands(), (setup, sharing) in plans(UNIT), cutoff in 0..80u64) {

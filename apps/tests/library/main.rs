@@ -2,6 +2,7 @@
 
 mod apsp;
 mod betweenness;
+mod folding;
 mod framework;
 mod kernels;
 mod limits;

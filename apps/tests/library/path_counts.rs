@@ -75,6 +75,18 @@ impl AllPairs {
         Self { counts: distances.iter().enumerate().map(count).collect(), distances }
     }
 
+    /// For each vertex, its shares of the paths between these vertices, as far as the cutoff.
+    pub fn dependencies(&self, sources: &[u64], targets: &[u64], cutoff: Option<u64>, endpoints: bool) -> Vec<f64> {
+        let pairs = sources.iter().flat_map(|&s| targets.iter().map(move |&t| (s as usize, t as usize)));
+        let pairs = pairs.filter(|&(s, t)| s != t && cutoff.is_none_or(|most| self.distances[s][t] <= most));
+        let pairs = Vec::from_iter(pairs);
+        let sum = |vertex| {
+            let through = pairs.iter().filter(|&&(s, t)| endpoints || (s != vertex && t != vertex));
+            through.map(|&pair| self.share(pair, vertex, 0, vertex)).sum()
+        };
+        (0..self.distances.len()).map(sum).collect()
+    }
+
     /// The share of the shortest paths from `source` to `target` that reach `enter`, go on for
     /// `length`, and continue from `leave`.
     pub fn share(
