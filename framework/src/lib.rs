@@ -92,8 +92,8 @@ pub use field::{
     Field, LaneSet, Lanes, Max, Min, Read, Reducer, Replace, Sum, Value, Write, vectorized,
 };
 pub use graph::{
-    Adjacency, Edge, Edges, Frontier, Graph, GraphBuilder, Length, LengthType, NameTable, Proxy,
-    Replicas, Summary, WeightSummary,
+    Adjacency, ByVertex, Edge, Edges, Frontier, Graph, GraphBuilder, Length, LengthType, NameTable,
+    Proxy, Replicas, Summary, WeightSummary,
 };
 pub use graph::{Applied, Batch, Change, EdgeChange, Event, EventKind};
 pub use harness::{Batches, Job, UpdateOptions, Updates, main, version};
@@ -104,7 +104,7 @@ pub use memory::{large_vec, prefetch};
 #[cfg(feature = "mpi")]
 pub use mpi;
 pub use name::Name;
-pub use operators::Buckets;
+pub use operators::{Buckets, SyncedField, VectorField, VectorView, View};
 pub use output::{Cell, OutputFile, Row, Table};
 pub use parallel::map as map_in_parallel;
 pub use partition::{Endpoint, Layout, Partition, Policy, VertexId, VertexInfo};

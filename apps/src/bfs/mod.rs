@@ -33,7 +33,9 @@ const LEVELS_IN_STEP: u32 = 16;
 
 /// Each vertex's distance from the source, or [`UNREACHED`]. Read it at masters.
 #[inline]
+#[track_caller]
 pub fn bfs(host: &Host, graph: &Graph, source: VertexId) -> Field<u32> {
+    host.require_same("bfs", &source);
     let mut distance = Field::new(graph, UNREACHED);
     let mut levels = Levels::new(host, graph, source);
     for hops in 0..UNREACHED {

@@ -23,7 +23,8 @@ mod verify;
 
 use rayon::prelude::*;
 use roundwise::{
-    Field, Frontier, Graph, GraphBuilder, Host, Name, Partition, Proxy, Read, Result, Sum, Write,
+    Field, Frontier, Graph, GraphBuilder, Host, Name, Partition, Proxy, Read, Result, Sum,
+    SyncedField, Write,
 };
 pub use verify::verify;
 
@@ -117,14 +118,11 @@ fn peel_copy(host: &Host, graph: &Graph) -> Result<Field<u64>> {
     let copy = builder.build(host, &Partition::Auto)?;
     let core_in_copy = peel(host, &copy);
     let (names, masters) = copy.in_vertex_order(host, copy.masters());
-    let ids = Vec::from_iter(names.into_iter().map(|name| match name {
+    let ids = names.into_iter().map(|name| match name {
         Name::Number(id) => id,
         Name::Text(_) => unreachable!("ids are numbers"),
-    }));
-    let results = ids.iter().copied().zip(masters.into_iter().map(|m| core_in_copy.get(m)));
-    let mut core = Field::new(graph, 0);
-    for (id, k) in host.deliver(graph.master_ranks(host, &ids).into_iter().zip(results)) {
-        core.set(graph.master(id).expect("it was sent to its master"), k);
-    }
-    Ok(core)
+    });
+    let mut core = SyncedField::new(host, graph, 0);
+    core.offer_at(ids.zip(masters.into_iter().map(|master| core_in_copy.get(master))));
+    Ok(core.into_field())
 }

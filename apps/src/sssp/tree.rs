@@ -102,14 +102,13 @@ impl Paths {
         let (mut places, mut links) = (HashMap::new(), Vec::new());
         let mut handed_over = HashSet::new();
         while host.any(!wanted.is_empty()) {
-            let questions = graph.master_ranks(host, &wanted).into_iter().zip(wanted);
-            let stretches =
-                host.ask(questions.map(|(rank, id)| (rank, (host.rank(), id))), |(asker, id)| {
-                    let parent = |&master: &Proxy| graph.master(tree.get(master).parent()?);
-                    let stretch = std::iter::successors(graph.master(id), parent);
-                    let news = stretch.take_while(|&master| handed_over.insert((asker, master)));
-                    Vec::from_iter(news.map(|master| (graph.id(master), tree.get(master).parent())))
-                });
+            let stretches = graph.ask_masters(host, wanted, |first, asker| {
+                let parent = |&master: &Proxy| graph.master(tree.get(master).parent()?);
+                let stretch = std::iter::successors(Some(first), parent);
+                let news = stretch.take_while(|&master| handed_over.insert((asker, master)));
+                Vec::from_iter(news.map(|master| (graph.id(master), tree.get(master).parent())))
+            });
+            let stretches = stretches.values();
             for &(id, parent) in stretches.iter().flatten() {
                 places.insert(id, links.len());
                 links.push((id, parent));

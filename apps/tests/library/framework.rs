@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use proptest::prelude::*;
 use roundwise::{
-    Error, Field, Frontier, Graph, GraphBuilder, Host, Min, Name, Partition, Proxy, Read, Sweep,
-    Write,
+    Change, Error, Field, Frontier, Graph, GraphBuilder, Host, Min, Name, Partition, Proxy, Read,
+    Replicas, Sum, Sweep, Write,
 };
 
 use crate::support::{Sample, Setup, every_setup, samples, seeded, setups};
@@ -57,6 +57,101 @@ fn writing_in_the_wrong_place_is_loud() {
         host.sync(graph, field, Write::Src, Read::Any);
     });
     assert!(undeclared.contains("`Write::Src` does not cover"), "{undeclared}");
+}
+
+/// Under `iec` the mirrors are sources, and under `oec` they are targets.
+#[test]
+#[cfg(debug_assertions)]
+fn a_read_that_misses_what_an_operator_reads_is_loud() {
+    type Round = fn(&Host, &Graph, &roundwise::Adjacency, &mut Field<u64, Min>);
+    let rounds: [Round; 5] = [
+        |_, _, edges, field| edges.push(&field.take_changed(), field, |_, _| None),
+        |_, graph, edges, field| edges.push(graph.proxies(), field, |_, value| Some(value + 1)),
+        |_, _, edges, field| edges.pull(&field.take_changed(), field, |_, _, _| None),
+        |_, graph, edges, field| {
+            edges.neighborhood(&field.take_changed().filter(|_| true), graph.proxies());
+        },
+        |_, graph, edges, field| {
+            roundwise::Buckets::new(|value| value).settle(0..=9, graph, edges, field, |_, _| None)
+        },
+    ];
+    for (partition, right, wrong) in
+        [(Partition::Iec, Read::Src, Read::Dst), (Partition::Oec, Read::Dst, Read::Master)]
+    {
+        let setup = Setup { ranks: 2, threads: 1, partition };
+        let run = |round: Round, read| {
+            ring().try_run(&setup, |host, graph| {
+                let edges = if right == Read::Src { graph.outgoing() } else { graph.incoming() };
+                let mut field = Field::from_fn(&graph, |proxy| graph.id(proxy));
+                host.sync(&graph, &mut field, Write::Master, read);
+                round(host, &graph, edges, &mut field);
+                Ok(())
+            })
+        };
+        for round in rounds {
+            assert_eq!([run(round, right), run(round, Read::Any)], [Ok(()), Ok(())]);
+            let complaint = run(round, wrong).unwrap_err().to_string();
+            assert!(complaint.contains(&format!("it needs `Read::{right:?}`")), "{complaint}");
+        }
+        let ignoring: Round =
+            |_, graph, edges, field| edges.push(graph.proxies(), field, |_, _| Some(1));
+        let completing: Round = |host, graph, edges, field| {
+            let mut changed = field.take_changed();
+            host.sync_frontier(graph, &mut changed, Write::Master, Read::Any);
+            edges.push(&changed, field, |_, _| Some(1));
+        };
+        assert_eq!([run(ignoring, wrong), run(completing, wrong)], [Ok(()), Ok(())]);
+    }
+}
+
+#[test]
+fn ranks_that_pass_different_arguments_are_told_so() {
+    // The last rank alone passes 1.
+    type Call = fn(&Host, &mut Graph, u64);
+    let calls: [(&str, Call); 8] = [
+        ("Graph::find", |host, graph, odd| _ = graph.find(host, &[odd.into()])),
+        ("Graph::find", |host, graph, odd| _ = graph.find(host, &vec![0.into(); odd as usize])),
+        ("Graph::vertex", |host, graph, odd| _ = graph.vertex(host, odd)),
+        ("Field::fetch", |host, graph, odd| _ = Field::<u8>::new(graph, 0).fetch(host, graph, odd)),
+        ("Graph::apply", |host, graph, odd| {
+            _ = graph
+                .apply(host, &[Change::Set(0.into(), 1.into(), odd.into())].into_iter().collect())
+        }),
+        ("Replicas::new", |host, graph, odd| _ = Replicas::new(host, graph, 1 + odd as usize)),
+        ("GraphBuilder::build", |host, _, odd| {
+            _ = GraphBuilder::directed()
+                .build(host, &[Partition::Oec, Partition::Iec][odd as usize])
+        }),
+        ("bfs", |host, graph, odd| _ = roundwise_apps::bfs::bfs(host, graph, odd)),
+    ];
+    for ((function, call), ranks) in calls.into_iter().zip([2, 6].into_iter().cycle()) {
+        let setup = Setup { ranks, threads: 1, partition: Partition::Oec };
+        let result = ring().try_run(&setup, |host, mut graph| {
+            call(host, &mut graph, u64::from(host.rank() == ranks - 1));
+            Ok(())
+        });
+        let error = result.unwrap_err().to_string();
+        let expected = format!("ranks passed different arguments to `{function}` at {}", file!());
+        assert!(error.starts_with(&expected), "{error}");
+    }
+}
+
+#[test]
+fn a_clone_keeps_the_offers_that_wait_for_a_sync() {
+    for setup in every_setup([3]) {
+        ring().run(&setup, |host, graph| {
+            let mut first = Field::<u64, Sum>::new(&graph, 0);
+            graph.outgoing().push(graph.proxies(), &mut first, |_, _| Some(1));
+            let mut second = first.clone();
+            graph.outgoing().push(graph.proxies(), &mut first, |_, _| Some(10));
+            for (field, total) in [(&mut first, 11), (&mut second, 1)] {
+                host.sync(&graph, field, Write::Dst, Read::Any);
+                assert_eq!(field.values(), vec![total; graph.proxy_count()]);
+                assert_eq!(field.take_changed().len(), graph.proxy_count());
+            }
+            Ok(())
+        });
+    }
 }
 
 #[test]

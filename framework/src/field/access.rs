@@ -31,12 +31,31 @@ pub enum Read {
 }
 
 impl Write {
+    /// The narrowest that covers both.
+    pub(crate) fn and(self, other: Self) -> Self {
+        let as_read = |write| [Read::Master, Read::Src, Read::Dst, Read::Any][write as usize];
+        as_read(self).and(as_read(other)).as_write()
+    }
+
     pub(crate) fn ends(self) -> Ends {
         [Ends::NONE, Ends::SOURCE, Ends::TARGET, Ends::ANY][self as usize]
     }
 }
 
 impl Read {
+    /// The narrowest that covers both.
+    pub(crate) fn and(self, other: Self) -> Self {
+        match (self, other) {
+            (Self::Master, only) | (only, Self::Master) => only,
+            _ if self == other => self,
+            _ => Self::Any,
+        }
+    }
+
+    pub(crate) fn as_write(self) -> Write {
+        [Write::Master, Write::Src, Write::Dst, Write::Any][self as usize]
+    }
+
     pub(crate) fn ends(self) -> Ends {
         [Ends::NONE, Ends::SOURCE, Ends::TARGET, Ends::ANY][self as usize]
     }

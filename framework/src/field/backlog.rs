@@ -6,7 +6,7 @@ use crate::{Frontier, Graph, Read};
 const READS: [Read; 3] = [Read::Src, Read::Dst, Read::Any];
 
 /// For each of [`READS`], the proxies that changed since a sync last covered it.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Backlog([DirtySet; READS.len()]);
 
 impl Backlog {

@@ -60,6 +60,23 @@ impl<'a, T> Shared<'a, T> {
         // SAFETY: `UnsafeCell<T>` has the layout of `T`, and the borrow is exclusive.
         Self(unsafe { &*(std::ptr::from_mut(values) as *const [UnsafeCell<T>]) })
     }
+
+    /// Locks a proxy's row of `width` values, and lets `access` at it.
+    ///
+    /// # Safety
+    /// All threads must reach these cells by this function alone, and with the same width.
+    #[inline]
+    pub unsafe fn with_row<U>(
+        &self,
+        proxy: Proxy,
+        width: usize,
+        access: impl FnOnce(&mut [T]) -> U,
+    ) -> U {
+        let row = &self.0[proxy.index() * width..][..width];
+        let _guard = lock(&row[0]);
+        // SAFETY: rows do not overlap, and whoever uses this one holds the lock of its first cell.
+        access(unsafe { std::slice::from_raw_parts_mut(UnsafeCell::raw_get(row.as_ptr()), width) })
+    }
 }
 
 /// Runs the first branch if `T` is a number with an atomic twin. The choice costs nothing at run
@@ -181,12 +198,17 @@ impl Drop for Guard {
 static LOCKS: [Lock; 4093] = [const { Lock(AtomicBool::new(false)) }; 4093];
 
 #[inline]
-fn locked<T, U>(cell: &UnsafeCell<T>, access: impl FnOnce(&mut T) -> U) -> U {
+fn lock<T>(cell: &UnsafeCell<T>) -> Guard {
     let lock = &LOCKS[cell.get().addr() / 256 % LOCKS.len()];
     while lock.0.swap(true, Acquire) {
         std::thread::yield_now();
     }
-    let _guard = Guard(lock);
+    Guard(lock)
+}
+
+#[inline]
+fn locked<T, U>(cell: &UnsafeCell<T>, access: impl FnOnce(&mut T) -> U) -> U {
+    let _guard = lock(cell);
     // SAFETY: a cell's address always gives the same lock, which this thread holds.
     access(unsafe { &mut *cell.get() })
 }

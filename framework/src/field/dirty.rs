@@ -12,7 +12,7 @@ use crate::{Frontier, Proxy};
 const SORT_RATIO: usize = 256;
 
 /// A bitset, with a list beside it for as long as that is the shorter to read.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct DirtySet {
     bits: BitVec<AtomicU64>,
     list: Vec<Proxy>,
@@ -103,6 +103,6 @@ impl DirtySet {
                 ones((word, mem::take(words[word].get_mut()))).for_each(|proxy| list.push(proxy));
             }
         }
-        Frontier(Members::Sparse(list))
+        Frontier::of(Members::Sparse(list))
     }
 }

@@ -5,24 +5,41 @@ use std::sync::Arc;
 use crate::graph::Ends;
 use crate::{Graph, Proxy, Read};
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Freshness {
     /// For each proxy, the ends that it is if it is a mirror.
     mirror_ends: Arc<[Ends]>,
     /// What the last sync covered, or `None` if a master was set since.
     synced: Option<Read>,
+    /// The ends of edges at which this rank has a mirror that the last sync skipped.
+    skipped: Ends,
 }
 
 impl Freshness {
     pub fn after_sync(graph: &Graph, read: Read) -> Self {
-        let mirror_ends =
-            if cfg!(debug_assertions) { graph.sharing.mirror_ends() } else { Arc::default() };
-        Self { mirror_ends, synced: Some(read) }
+        let (mirror_ends, skipped) = match cfg!(debug_assertions) {
+            true => (graph.sharing.mirror_ends(), graph.sharing.ends_beyond(read.ends())),
+            false => Default::default(),
+        };
+        Self { mirror_ends, synced: Some(read), skipped }
     }
 
     /// Learns which proxies are mirrors now.
     pub fn follow(&mut self, graph: &Graph) {
-        *self = Self { synced: self.synced, ..Self::after_sync(graph, Read::Any) };
+        *self = Self {
+            synced: self.synced,
+            ..Self::after_sync(graph, self.synced.unwrap_or(Read::Any))
+        };
+    }
+
+    #[inline]
+    pub fn skipped(&self) -> Ends {
+        self.skipped
+    }
+
+    /// Whether this is a mirror that the last sync skipped.
+    pub fn has_skipped(&self, proxy: Proxy) -> bool {
+        self.mirror(proxy).zip(self.synced).is_some_and(|(ends, read)| !ends.meets(read.ends()))
     }
 
     #[inline]

@@ -8,6 +8,7 @@ mod freshness;
 mod lane_set;
 mod lanes;
 mod reducer;
+mod rows;
 
 use std::marker::PhantomData;
 
@@ -20,12 +21,14 @@ pub use lane_set::LaneSet;
 pub use lanes::{Lanes, vectorized, vectorized_if_wide};
 use rayon::prelude::*;
 pub use reducer::{Max, Min, Reducer, Replace, Sum, Value};
+pub(crate) use rows::{One, RowWidth, offer_row, rewrite_rows};
 
 use crate::graph::{Members, ones};
-use crate::memory::large_vec;
+use crate::memory::{large_copy, large_vec};
 use crate::{Frontier, Graph, Host, Name, Proxy, VertexId, parallel};
 
-/// A value of type `T` on each of this rank's proxies.
+/// A value of type `T` on each of this rank's proxies, which you sync yourself. A
+/// [`SyncedField`](crate::SyncedField) does that for you.
 ///
 /// A field is written in two ways, and it notes each write for the next [`Host::sync`]:
 ///
@@ -80,8 +83,9 @@ impl<T: Value, R: Reducer<T>> Field<T, R> {
         Self::from_values(graph, values)
     }
 
-    fn from_values(graph: &Graph, values: Vec<T>) -> Self {
-        let set = || DirtySet::new(values.len());
+    /// `values` has a row for each proxy. Only a [`VectorField`](crate::VectorField)'s are wide.
+    pub(crate) fn from_values(graph: &Graph, values: Vec<T>) -> Self {
+        let set = || DirtySet::new(graph.proxy_count());
         Self {
             touched: set(),
             changed: set(),
@@ -129,17 +133,6 @@ impl<T: Value, R: Reducer<T>> Field<T, R> {
         self.values[proxy.index()]
     }
 
-    /// The value at a vertex's master, on every rank. All ranks pass the same vertex.
-    ///
-    /// # Panics
-    /// If the graph has no such vertex.
-    #[track_caller]
-    pub fn fetch(&self, host: &Host, graph: &Graph, vertex: VertexId) -> T {
-        let values = self.values();
-        let here = graph.master(vertex).map(|master| values[master.index()]);
-        host.all_reduce(here, Option::or).expect("the graph must have this vertex")
-    }
-
     /// Overwrites a vertex's value on whatever proxy it has here. All ranks pass the same
     /// arguments, so no sync is needed. The proxy counts as changed.
     pub fn seed(&mut self, graph: &Graph, vertex: VertexId, value: T) {
@@ -159,10 +152,7 @@ impl<T: Value, R: Reducer<T>> Field<T, R> {
     #[inline]
     pub fn offer(&mut self, proxy: Proxy, value: T) {
         if exclusive(self.offered_to()).offer::<R>(proxy, value).is_some() {
-            self.unsynced.insert(proxy);
-            if R::ZERO.is_none() {
-                self.changed.insert(proxy);
-            }
+            self.note_offer(proxy);
         }
     }
 
@@ -208,7 +198,7 @@ impl<T: Value, R: Reducer<T>> Field<T, R> {
 
     /// This rank's proxies whose value has changed since the last call, by a write or a sync.
     pub fn take_changed(&mut self) -> Frontier {
-        self.changed.take()
+        self.changed.take().missing(self.freshness.skipped())
     }
 
     /// As [`take_changed`](Self::take_changed), but `None` once nothing has changed on any rank.
@@ -230,10 +220,34 @@ impl<T: Value, R: Reducer<T>> Field<T, R> {
         &mut self.pending
     }
 
+    #[inline]
+    pub(crate) fn note_offer(&mut self, proxy: Proxy) {
+        self.unsynced.insert(proxy);
+        if R::ZERO.is_none() {
+            self.changed.insert(proxy);
+        }
+    }
+
     pub(crate) fn note_offers(&mut self, written: &Frontier) {
         self.unsynced.insert_all(written);
         if R::ZERO.is_none() {
             self.changed.insert_all(written);
+        }
+    }
+}
+
+/// The copy has the same changes to report, and needs a sync if the original does.
+impl<T: Copy, R> Clone for Field<T, R> {
+    fn clone(&self) -> Self {
+        Self {
+            values: large_copy(&self.values),
+            pending: large_copy(&self.pending),
+            touched: self.touched.clone(),
+            changed: self.changed.clone(),
+            unsynced: self.unsynced.clone(),
+            backlog: self.backlog.clone(),
+            freshness: self.freshness.clone(),
+            ..*self
         }
     }
 }
@@ -286,7 +300,7 @@ pub(crate) fn rewrite<T: Value>(
                     written.push(proxy);
                 }
             }
-            Frontier(Members::Sparse(written))
+            Frontier::of(Members::Sparse(written))
         }
         Members::Dense { bits, .. } => {
             // Short runs, because hubs are numbered side by side.

@@ -32,6 +32,10 @@ pub trait Reducer<T> {
     /// that each counts once, and show after the next sync.
     const ZERO: Option<T> = None;
 
+    /// Whether an offer replaces the value, so that the order of the offers does matter.
+    #[doc(hidden)]
+    const OVERWRITES: bool = false;
+
     /// The value after an offer.
     fn combine(current: T, offered: T) -> T;
 }
@@ -82,6 +86,8 @@ sum!(u32, u64, u128, usize, i32, i64, f32, f64);
 pub struct Replace;
 
 impl<T> Reducer<T> for Replace {
+    const OVERWRITES: bool = true;
+
     #[inline(always)]
     fn combine(_: T, offered: T) -> T {
         offered

@@ -18,6 +18,8 @@ pub struct Adjacency {
     pub(super) neighbors: Column<Proxy>,
     pub(super) weights: WeightColumn,
     pub(super) edge_count: usize,
+    /// Whether these are the incoming lists.
+    pub(crate) is_transposed: bool,
 }
 
 /// Where a list lies. Lists need not touch, so one can move or shrink while the rest stay.

@@ -197,10 +197,14 @@ impl Directory {
         Some(self.block.start + place)
     }
 
-    /// The entry of each name that has one. All ranks pass the same names.
+    /// The entry of each name that has one. It is an error if the `arguments` of the `function`
+    /// that the names came from differ between ranks.
+    #[track_caller]
     pub fn look_up<'n>(
         &self,
         host: &Host,
+        function: &'static str,
+        arguments: &dyn Fn() -> Vec<u8>,
         names: impl Iterator<Item = &'n Name>,
     ) -> Vec<Option<Entry>> {
         let entry = |name: &Name| {
@@ -213,9 +217,14 @@ impl Directory {
                 is_alive: !self.dropped.contains(&id),
             })
         };
-        host.all_reduce(names.map(entry).collect(), |left: Vec<_>, right| {
-            left.into_iter().zip(right).map(|(left, right)| left.or(right)).collect()
-        })
+        host.all_reduce_given(
+            function,
+            arguments,
+            names.map(entry).collect(),
+            |left: Vec<_>, right| {
+                left.into_iter().zip(right).map(|(left, right)| left.or(right)).collect()
+            },
+        )
     }
 
     /// The entry for the new name that has this many others before it.

@@ -4,6 +4,7 @@ use bitvec::vec::BitVec;
 use rayon::iter::Either;
 use rayon::prelude::*;
 
+use super::Ends;
 use crate::parallel;
 
 /// A vertex as one rank sees it: its master or one of its mirrors. It means nothing elsewhere.
@@ -57,7 +58,12 @@ impl Proxy {
 /// # Ok::<(), roundwise::Error>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Frontier(pub(crate) Members);
+pub struct Frontier(
+    pub(crate) Members,
+    /// In a debug build, for the changes of a field: the ends of edges at which mirrors are missing
+    /// from the set, because the field's sync skipped them.
+    pub(crate) Ends,
+);
 
 #[derive(Clone, Debug)]
 pub(crate) enum Members {
@@ -69,17 +75,28 @@ impl Frontier {
     /// A set is kept dense when it has more than one in this many proxies.
     pub(crate) const DENSE_RATIO: usize = 32;
 
+    #[inline]
+    pub(crate) fn of(members: Members) -> Self {
+        Self(members, Ends::NONE)
+    }
+
+    /// Notes that mirrors at these ends are missing from it.
+    #[inline]
+    pub(crate) fn missing(self, ends: Ends) -> Self {
+        Self(self.0, ends)
+    }
+
     /// The bits past the end of `bits` must be zero.
     pub(crate) fn dense(bits: BitVec<u64>) -> Self {
         let len = bits.as_raw_slice().iter().map(|word| word.count_ones() as usize).sum();
-        Self(Members::Dense { bits, len })
+        Self::of(Members::Dense { bits, len })
     }
 
     /// All proxies below `count`.
     pub(crate) fn all(count: usize) -> Self {
         let mut words = vec![u64::MAX; count / 64];
         words.extend((!count.is_multiple_of(64)).then(|| (1 << (count % 64)) - 1));
-        Self(Members::Dense { bits: BitVec::from_vec(words), len: count })
+        Self::of(Members::Dense { bits: BitVec::from_vec(words), len: count })
     }
 
     /// The proxies below `count` for which the condition holds.
@@ -162,7 +179,8 @@ impl Frontier {
     /// Those of its proxies for which the condition holds.
     pub fn filter(&self, condition: impl Fn(Proxy) -> bool + Sync) -> Self {
         let Members::Dense { bits, .. } = &self.0 else {
-            return Self(Members::Sparse(self.iter().filter(|&proxy| condition(proxy)).collect()));
+            let list = self.iter().filter(|&proxy| condition(proxy)).collect();
+            return Self(Members::Sparse(list), self.1);
         };
         let mut words = bits.as_raw_slice().to_vec();
         parallel::for_each(words.chunks_mut(128).enumerate(), |(run, words)| {
@@ -171,7 +189,7 @@ impl Frontier {
                 *word = ones((number, *word)).map(bit).sum();
             }
         });
-        Self::from_words(words)
+        Self::from_words(words).missing(self.1)
     }
 
     /// Adds up a term for each of its proxies, in parallel. The order of the additions is fixed, so
@@ -196,7 +214,7 @@ impl Frontier {
 
     /// The proxies that are in either set.
     pub fn union(&self, other: &Self) -> Self {
-        let mut union = self.clone();
+        let mut union = Self::of(self.0.clone());
         union.insert_all(other.iter().collect(), self.capacity().max(other.capacity()));
         union
     }
@@ -218,7 +236,7 @@ impl Frontier {
             (Members::Dense { bits, .. }, Members::Dense { bits: others, .. }) => {
                 let words = bits.as_raw_mut_slice().iter_mut().zip(others.as_raw_slice());
                 words.for_each(|(word, other)| *word &= !other);
-                *self = Self::dense(std::mem::take(bits));
+                self.0 = Self::dense(std::mem::take(bits)).0;
             }
         }
     }
@@ -276,7 +294,7 @@ impl Frontier {
     fn from_list(mut list: Vec<Proxy>) -> Self {
         list.sort_unstable();
         list.dedup();
-        Self(Members::Sparse(list))
+        Self::of(Members::Sparse(list))
     }
 
     /// The set of these bits, in the form that suits their number.
@@ -286,7 +304,7 @@ impl Frontier {
         if dense.len() * Self::DENSE_RATIO > capacity {
             return dense;
         }
-        Self(Members::Sparse(dense.iter().collect()))
+        Self::of(Members::Sparse(dense.iter().collect()))
     }
 }
 
@@ -333,7 +351,7 @@ pub(crate) fn ones((number, mut word): (usize, u64)) -> impl Iterator<Item = Pro
 
 impl Default for Frontier {
     fn default() -> Self {
-        Self(Members::Sparse(Vec::new()))
+        Self::of(Members::Sparse(Vec::new()))
     }
 }
 

@@ -1,6 +1,7 @@
 //! This rank's part of a partitioned graph: its proxies, their edges and their names.
 
 mod adjacency;
+mod by_vertex;
 mod column;
 mod directory;
 mod frontier;
@@ -20,6 +21,7 @@ use std::fmt::{self, Debug};
 use std::sync::OnceLock;
 
 pub use adjacency::{Adjacency, Edge, Edges};
+pub use by_vertex::ByVertex;
 use directory::Directory;
 pub use frontier::{Frontier, Proxy};
 pub(crate) use frontier::{Members, ones};
@@ -35,6 +37,7 @@ pub use update::{Applied, Batch, Change, EdgeChange, Event, EventKind};
 
 use crate::io::numeric_name;
 use crate::partition::Cut;
+use crate::transport::encode;
 use crate::{Error, Host, Layout, Name, Result, VertexId};
 
 /// This rank's part of a graph.
@@ -145,9 +148,14 @@ impl Graph {
         }
         // Not `get_or_init`: a thread that waits inside rayon may take up a task that calls this.
         self.incoming.get().unwrap_or_else(|| {
-            let transposed = load::transpose(&self.outgoing);
+            let transposed = Adjacency { is_transposed: true, ..load::transpose(&self.outgoing) };
             self.incoming.get_or_init(|| transposed)
         })
+    }
+
+    /// Whether these are its outgoing or incoming lists.
+    pub(crate) fn owns(&self, edges: &Adjacency) -> bool {
+        [&self.outgoing].into_iter().chain(self.incoming.get()).any(|own| std::ptr::eq(own, edges))
     }
 
     /// A bound on [`Proxy::index`], for an array with an item for each proxy.
@@ -208,20 +216,35 @@ impl Graph {
         listing.map(|listing| listing.peer as usize)
     }
 
-    /// The vertex of this name, or an error that says there is none. All ranks pass the same name.
+    /// The vertex of this name, or an error that says there is none. All ranks must pass the
+    /// same name, or the run ends with an error.
+    #[track_caller]
     pub fn vertex(&self, host: &Host, name: impl Into<Name>) -> Result<VertexId> {
         let name = name.into();
-        let found = self.find(host, std::slice::from_ref(&name))[0];
+        let found = self.find_for("Graph::vertex", host, std::slice::from_ref(&name))[0];
         found.ok_or_else(|| Error::new(format!("the graph has no vertex '{name}'")))
     }
 
-    /// The vertex of each name, where there is one. All ranks pass the same names.
+    /// The vertex of each name, where there is one. All ranks must pass the same names, or the run
+    /// ends with an error.
+    #[track_caller]
     pub fn find(&self, host: &Host, names: &[Name]) -> Vec<Option<VertexId>> {
+        self.find_for("Graph::find", host, names)
+    }
+
+    #[track_caller]
+    fn find_for(
+        &self,
+        function: &'static str,
+        host: &Host,
+        names: &[Name],
+    ) -> Vec<Option<VertexId>> {
         let respell =
             |name: &Name| numeric_name(&name.to_string()).unwrap_or_else(|_| name.clone());
         let numbers = self.numeric_names.then(|| Vec::from_iter(names.iter().map(respell)));
-        let entries =
-            self.directory.look_up(host, numbers.as_deref().unwrap_or(names).iter()).into_iter();
+        let names = numbers.as_deref().unwrap_or(names);
+        let arguments = || encode(&Vec::from_iter(names.iter().map(Name::canonical)));
+        let entries = self.directory.look_up(host, function, &arguments, names.iter()).into_iter();
         entries.map(|entry| entry.filter(|entry| entry.is_alive).map(|entry| entry.id)).collect()
     }
 

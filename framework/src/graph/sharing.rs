@@ -19,6 +19,13 @@ impl Ends {
     pub const TARGET: Self = Self(2);
     /// Every mirror has this, even one with no edges left.
     pub const ANY: Self = Self(4);
+    pub const ALL: Self = Self(7);
+
+    /// What is left once the mirrors that are the `covered` ends have been served.
+    #[inline]
+    pub fn without(self, covered: Self) -> Self {
+        if covered.meets(Self::ANY) { Self::NONE } else { Self(self.0 & !covered.0) }
+    }
 
     #[inline]
     pub fn meets(self, other: Self) -> bool {
@@ -89,7 +96,13 @@ pub(crate) struct Sharing {
     listings: Vec<Listing>,
     vacant_listings: Vec<u32>,
     /// Built on demand, and dropped whenever a mirror is added or its ends change.
-    mirror_ends: OnceLock<Arc<[Ends]>>,
+    mirror_ends: OnceLock<MirrorEnds>,
+}
+
+#[derive(Debug)]
+struct MirrorEnds {
+    by_proxy: Arc<[Ends]>,
+    distinct: Vec<Ends>,
 }
 
 /// For each of [`MostPartners::ENDS`], the most ranks that any rank shares such mirrors with in
@@ -235,13 +248,24 @@ impl Sharing {
 
     /// The [`ends`](Self::ends) of each proxy that is a mirror, and none for the rest.
     pub fn mirror_ends(&self) -> Arc<[Ends]> {
+        self.survey_mirrors().by_proxy.clone()
+    }
+
+    /// The ends of those mirrors here that are none of the `covered` ends.
+    pub fn ends_beyond(&self, covered: Ends) -> Ends {
+        let others = self.survey_mirrors().distinct.iter().filter(|ends| !ends.meets(covered));
+        others.fold(Ends::NONE, |all, &ends| all | ends)
+    }
+
+    fn survey_mirrors(&self) -> &MirrorEnds {
         let build = || {
             let mut all = vec![Ends::NONE; self.first.len()];
             let mirrors = self.mirrors.iter().flat_map(|list| list.proxies.iter().zip(&list.ends));
             mirrors.for_each(|(mirror, &ends)| all[mirror.index()] |= ends);
-            all.into()
+            let distinct = (0..=Ends::ALL.0).map(Ends).filter(|ends| all.contains(ends)).collect();
+            MirrorEnds { by_proxy: all.into(), distinct }
         };
-        self.mirror_ends.get_or_init(build).clone()
+        self.mirror_ends.get_or_init(build)
     }
 
     /// The proxies whose vertex has a proxy on another rank too.

@@ -53,6 +53,7 @@ impl Batching {
             return Err(Error::usage("a batch needs at least one source"));
         }
         let host = replicas.host();
+        host.require_same("Batching::new", &(sources, batch));
         let threads = host.all_reduce(host.threads(), usize::min);
         let is_deep = is_deep(host, replicas.graph(), sources);
         let is_alone = replicas.team().ranks() == 1 && split != Split::Proxies;

@@ -100,6 +100,7 @@ impl<T: Value, K: Fn(T) -> u64 + Sync> Buckets<T, K> {
     /// It pushes along the edges of each proxy as [`Adjacency::push`] does, and queues the far
     /// ends that improve. A value is only marked for sync once its own bucket is due, so the
     /// tentative values on the way there never travel.
+    #[track_caller]
     pub fn settle<R: Reducer<T>>(
         &mut self,
         due: RangeInclusive<u64>,
@@ -109,6 +110,7 @@ impl<T: Value, K: Fn(T) -> u64 + Sync> Buckets<T, K> {
         offer: impl Fn(Edge, T) -> Option<T> + Sync,
     ) {
         const { assert!(R::ZERO.is_none(), "buckets need a reducer such as `Min` or `Max`") };
+        edges.check_reach(field.freshness.skipped());
         self.enqueue_changed(field);
         let watched = self.history.is_none().then_some(&graph.shared);
         let bucket_of = &self.bucket_of;

@@ -6,7 +6,9 @@ impl Adjacency {
     /// Those of the proxies `among` that an edge of an active proxy leads to, on this rank.
     ///
     /// It is a [`push`](Self::push) with no values. [`Host::sync_frontier`] has an example.
+    #[track_caller]
     pub fn neighborhood(&self, active: &Frontier, among: &Frontier) -> Frontier {
+        self.check_reach(active.1);
         let (words, threads) = (self.proxy_count().div_ceil(64), rayon::current_num_threads());
         let (is_small, is_worth_threads) =
             (!self.has_work(active, words), self.is_worth_threads(active));
@@ -58,10 +60,16 @@ impl Graph {
     pub fn degrees(&self, host: &Host, edges: &Adjacency, read: Read) -> Field<u64, Sum> {
         let mut degree = Field::new(self, 0);
         edges.pull(self.proxies(), &mut degree, |_, _, edges| Some(edges.len() as u64));
-        let write = if std::ptr::eq(edges, self.outgoing()) { Write::Src } else { Write::Dst };
-        host.sync(self, &mut degree, write, read);
+        host.sync(self, &mut degree, self.ends_of(edges).0.as_write(), read);
         degree.take_changed();
         degree
+    }
+
+    /// Where the proxies are that these lists belong to, and where their far ends are.
+    #[track_caller]
+    pub(super) fn ends_of(&self, edges: &Adjacency) -> (Read, Read) {
+        assert!(self.owns(edges), "these lists belong to another graph");
+        edges.ends()
     }
 
     /// The lists along which a vertex can [`pull`](Adjacency::pull) from those with an edge to it,

@@ -11,6 +11,16 @@ impl Adjacency {
     /// Along [`Graph::outgoing`](crate::Graph::outgoing) this reads at `Src` and writes at `Dst`;
     /// along [`Graph::incoming`](crate::Graph::incoming), the other way round.
     ///
+    /// **It is not bulk-synchronous** under a reducer such as [`Min`](crate::Min) or
+    /// [`Max`](crate::Max): an offer shows at once, so an active proxy may pass on a value that it
+    /// got in the same call. A loop that runs until nothing changes ends sooner that way, with the
+    /// same result. But the values after any one push depend on the partition and the threads.
+    /// [`SyncedField::push`](crate::SyncedField::push) reads the values from the round's start.
+    ///
+    /// # Panics
+    /// In a debug build, if `active` holds the changes of a field whose last sync skipped mirrors
+    /// with edges in these lists. Also if `offer` captures nothing, and uses such a mirror's value.
+    ///
     /// ```
     /// use roundwise::{Field, GraphBuilder, Min, Partition, Read, Write};
     ///
@@ -27,12 +37,17 @@ impl Adjacency {
     /// })?;
     /// # Ok::<(), roundwise::Error>(())
     /// ```
+    #[track_caller]
     pub fn push<T: Value, R: Reducer<T>>(
         &self,
         active: &Frontier,
         field: &mut Field<T, R>,
         offer: impl Fn(Edge, T) -> Option<T> + Sync,
     ) {
+        if cfg!(debug_assertions) {
+            self.check_reach(active.1);
+            self.check_values(active, field, &offer);
+        }
         field.offered_to();
         let Field { values, pending, touched, .. } = field;
         // Offers that are kept aside leave the values to be read as they were.
@@ -68,7 +83,7 @@ impl Adjacency {
     ///
     /// No atomics are needed, which makes this the faster way when most proxies take part. Along
     /// [`Graph::incoming`](crate::Graph::incoming) it writes at `Dst`, and what the closure reads
-    /// at the far ends is at `Src`.
+    /// at the far ends is at `Src`. That must be another field, such as a clone of this one.
     ///
     /// ```
     /// use roundwise::{Field, GraphBuilder, Max, Partition, Read, Write};
@@ -86,12 +101,14 @@ impl Adjacency {
     /// })?;
     /// # Ok::<(), roundwise::Error>(())
     /// ```
+    #[track_caller]
     pub fn pull<T: Value, R: Reducer<T>>(
         &self,
         among: &Frontier,
         field: &mut Field<T, R>,
         offer: impl Fn(Proxy, T, Edges) -> Option<T> + Sync,
     ) {
+        self.check_reach(among.1);
         field.offer_each(among, |proxy, value| match self.degree(proxy) {
             0 => None,
             _ => offer(proxy, value, self.edges(proxy)),

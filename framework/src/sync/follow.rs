@@ -1,6 +1,7 @@
 //! Keeps a field in step with a graph that changes.
 
 use super::{Copies, Route};
+use crate::field::One;
 use crate::graph::Ends;
 use crate::{Applied, Field, Frontier, Graph, Host, Proxy, Reducer, Value};
 
@@ -33,7 +34,7 @@ impl<T: Value, R: Reducer<T>> Field<T, R> {
         }
         let changed = self.take_changed();
         let introduced = Frontier::from_iter(applied.introduced.iter().copied());
-        Route::<T>::to_mirrors(host, graph, Ends::ANY).carry(&introduced, &mut Copies(self));
+        Route::<T>::to_mirrors(host, graph, Ends::ANY).carry(&introduced, &mut Copies(self, One));
         self.take_changed();
         self.changed.insert_all(&changed);
         self.freshness.follow(graph);

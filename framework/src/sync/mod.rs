@@ -1,5 +1,6 @@
 //! Makes the proxies of a vertex agree: mirrors reduce to masters, masters broadcast to mirrors.
 
+mod anywhere;
 mod follow;
 mod lanes;
 mod route;
@@ -10,7 +11,8 @@ use std::mem;
 pub(crate) use route::{Cargo, Route};
 pub(crate) use wire::{read_value, write_value};
 
-use crate::field::{Freshness, rewrite};
+use crate::field::{Freshness, One, RowWidth, offer_row, rewrite, rewrite_rows};
+use crate::graph::Ends;
 use crate::memory::prefetch;
 use crate::{Field, Frontier, Graph, Host, Message, Proxy, Read, Reducer, Value, Write};
 
@@ -22,7 +24,8 @@ impl Host {
     /// needless. A mirror that one sync skips catches up in the next one that covers it.
     ///
     /// # Panics
-    /// In a debug build, if a mirror was written that `write` does not cover.
+    /// In a debug build, if a mirror was written that `write` does not cover. A `read` that covers
+    /// too little makes the operator or the [`Field::get`] that follows panic.
     #[track_caller]
     pub fn sync<T: Value, R: Reducer<T>>(
         &self,
@@ -32,21 +35,8 @@ impl Host {
         read: Read,
     ) {
         self.meter().totals.rounds += 1;
-        let mut written = field.unsynced.take();
-        check_writes(graph, &written, write);
-        let reduce = Route::<T>::to_masters(self, graph, write.ends());
-        if reduce.is_needed() {
-            field.offered_to();
-            reduce.carry(&written, &mut Offers(field));
-            field.unsynced.insert_all(&written);
-            written = field.unsynced.take();
-        }
-        if mem::take(&mut field.needs_sync) && const { R::ZERO.is_some() } {
-            field.apply_pending(&written);
-        }
-        let due = field.backlog.due(graph, written, read);
-        Route::<T>::to_mirrors(self, graph, read.ends()).carry(&due, &mut Copies(field));
-        field.freshness = Freshness::after_sync(graph, read);
+        let written = field.reduce(self, graph, write, One);
+        field.broadcast(graph, Route::to_mirrors(self, graph, read.ends()), written, read, One);
     }
 
     /// A sync for a set: adds to it the master of each vertex that any rank's set holds, and that
@@ -71,6 +61,7 @@ impl Host {
         check_writes(graph, set, write);
         Route::<Proxy>::to_masters(self, graph, write.ends()).carry_set(set);
         Route::<Proxy>::to_mirrors(self, graph, read.ends()).carry_set(set);
+        set.1 = Ends::NONE;
     }
 
     /// Sends a message from each of these proxies that is a mirror to its master. Returns what
@@ -148,54 +139,108 @@ fn check_writes(graph: &Graph, written: &Frontier, write: Write) {
 }
 
 impl<T: Value, R: Reducer<T>> Field<T, R> {
+    /// The first half of a sync. Returns the proxies that were written since the last one.
+    #[track_caller]
+    pub(crate) fn reduce<W: RowWidth>(
+        &mut self,
+        host: &Host,
+        graph: &Graph,
+        write: Write,
+        width: W,
+    ) -> Frontier {
+        let mut written = self.unsynced.take();
+        check_writes(graph, &written, write);
+        let route = Route::<T>::to_masters(host, graph, write.ends());
+        if route.is_needed() {
+            self.offered_to();
+            route.carry(&written, &mut Offers(self, width));
+            self.unsynced.insert_all(&written);
+            written = self.unsynced.take();
+        }
+        if mem::take(&mut self.needs_sync) && const { R::ZERO.is_some() } {
+            self.apply_pending(&written, width);
+        }
+        written
+    }
+
+    /// The second half, along a route to the mirrors that `read` covers.
+    #[track_caller]
+    pub(crate) fn broadcast<W: RowWidth>(
+        &mut self,
+        graph: &Graph,
+        route: Route<T>,
+        written: Frontier,
+        read: Read,
+        width: W,
+    ) {
+        let due = self.backlog.due(graph, written, read);
+        route.carry(&due, &mut Copies(self, width));
+        self.freshness = Freshness::after_sync(graph, read);
+    }
+
     /// Adds the offers that were kept aside. Those of mirrors have left by now.
-    fn apply_pending(&mut self, written: &Frontier) {
+    fn apply_pending<W: RowWidth>(&mut self, written: &Frontier, width: W) {
         let Some(zero) = R::ZERO else { return };
-        let pending = &mut self.pending;
-        let add = |proxy: Proxy, value| Some(R::combine(value, pending[proxy.index()]));
-        self.changed.insert_all(&rewrite(&mut self.values, written, add));
-        match written.len() * Frontier::DENSE_RATIO > pending.len() {
+        let (values, pending) = (&mut self.values, &mut self.pending);
+        self.changed.insert_all(&if const { W::IS_ONE } {
+            rewrite(values, written, |proxy, value| Some(R::combine(value, pending[proxy.index()])))
+        } else {
+            rewrite_rows(values, width, written, |proxy, _, row| {
+                offer_row::<_, _, R>(row, &pending[width.of(proxy)], Some)
+            })
+        });
+        match written.len() * width.get() * Frontier::DENSE_RATIO > pending.len() {
             true => pending.fill(zero),
-            false => written.iter().for_each(|proxy| pending[proxy.index()] = zero),
+            false => written.iter().for_each(|proxy| pending[width.of(proxy)].fill(zero)),
         }
     }
 }
 
 /// What mirrors were offered, on its way to their masters.
-struct Offers<'f, T, R>(&'f mut Field<T, R>);
+struct Offers<'f, T, R, W>(&'f mut Field<T, R>, W);
 
-impl<T: Value, R: Reducer<T>> Cargo for Offers<'_, T, R> {
+impl<T: Value, R: Reducer<T>, W: RowWidth> Cargo for Offers<'_, T, R, W> {
     #[inline]
     fn expect(&self, proxy: Proxy) {
-        prefetch(&self.0.values, proxy.index());
+        prefetch(&self.0.values, self.1.of(proxy).start);
     }
 
     #[inline]
     fn pack(&mut self, mirror: Proxy, message: &mut Vec<u8>) {
-        let offer = match R::ZERO {
-            Some(zero) => mem::replace(&mut self.0.pending[mirror.index()], zero),
-            None => self.0.peek(mirror),
-        };
-        write_value(&offer, message);
+        for index in self.1.of(mirror) {
+            let offer = match R::ZERO {
+                Some(zero) => mem::replace(&mut self.0.pending[index], zero),
+                None => self.0.values[index],
+            };
+            write_value(&offer, message);
+        }
     }
 
     #[inline]
     fn unpack(&mut self, master: Proxy, message: &mut &[u8]) {
-        self.0.offer(master, read_value(message));
+        let mut has_changed = false;
+        for value in &mut self.0.offered_to()[self.1.of(master)] {
+            let combined = R::combine(*value, read_value(message));
+            has_changed |= mem::replace(value, combined) != combined;
+        }
+        if has_changed {
+            self.0.note_offer(master);
+        }
     }
 
     fn pad(&self, mirror: Proxy, message: &mut Vec<u8>) {
-        write_value(&R::ZERO.unwrap_or(self.0.peek(mirror)), message);
+        let row = self.0.values[self.1.of(mirror)].iter();
+        row.for_each(|&value| write_value(&R::ZERO.unwrap_or(value), message));
     }
 }
 
 /// The values of masters, on their way to their mirrors.
-struct Copies<'f, T, R>(&'f mut Field<T, R>);
+struct Copies<'f, T, R, W>(&'f mut Field<T, R>, W);
 
-impl<T: Value, R: Reducer<T>> Cargo for Copies<'_, T, R> {
+impl<T: Value, R: Reducer<T>, W: RowWidth> Cargo for Copies<'_, T, R, W> {
     #[inline]
     fn expect(&self, proxy: Proxy) {
-        prefetch(&self.0.values, proxy.index());
+        prefetch(&self.0.values, self.1.of(proxy).start);
     }
 
     #[inline]
@@ -205,18 +250,22 @@ impl<T: Value, R: Reducer<T>> Cargo for Copies<'_, T, R> {
 
     #[inline]
     fn unpack(&mut self, mirror: Proxy, message: &mut &[u8]) {
-        let mut value = read_value(message);
-        if self.0.has_deferred_offers {
-            value = R::combine(self.0.peek(mirror), value);
+        let mut has_changed = false;
+        for own in &mut self.0.values[self.1.of(mirror)] {
+            let mut value = read_value(message);
+            if self.0.has_deferred_offers {
+                value = R::combine(*own, value);
+            }
+            has_changed |= mem::replace(own, value) != value;
         }
-        if mem::replace(&mut self.0.values[mirror.index()], value) != value {
+        if has_changed {
             self.0.changed.insert(mirror);
         }
     }
 
     #[inline]
     fn pad(&self, master: Proxy, message: &mut Vec<u8>) {
-        write_value(&self.0.peek(master), message);
+        self.0.values[self.1.of(master)].iter().for_each(|value| write_value(value, message));
     }
 }
 

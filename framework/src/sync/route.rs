@@ -51,6 +51,8 @@ struct Way<'a> {
     graph: &'a Graph,
     to_masters: bool,
     ends: Ends,
+    /// Those of the `ends` that this rank sends for.
+    served: Ends,
     ablation: Ablation,
     value_bytes: usize,
 }
@@ -59,7 +61,8 @@ impl<'a, T> Route<'a, T> {
     pub fn to_masters(host: &'a Host, graph: &'a Graph, ends: Ends) -> Self {
         let ablation = host.ablation.get();
         let ends = if ablation.no_policy_skipping && ends != Ends::NONE { Ends::ANY } else { ends };
-        let way = Way { graph, to_masters: true, ends, ablation, value_bytes: size_of::<T>() };
+        let value_bytes = size_of::<T>();
+        let way = Way { graph, to_masters: true, ends, served: ends, ablation, value_bytes };
         Self { host, way, values: PhantomData }
     }
 
@@ -67,6 +70,14 @@ impl<'a, T> Route<'a, T> {
         let mut route = Self::to_masters(host, graph, ends);
         route.way.to_masters = false;
         route
+    }
+
+    /// Has this rank send for fewer of the mirrors than other ranks may.
+    pub fn only(mut self, served: Ends) -> Self {
+        if !self.way.ablation.no_policy_skipping {
+            self.way.served = served;
+        }
+        self
     }
 
     /// Whether any mirror of any rank is such an end. If not, there is nothing to carry.
@@ -121,7 +132,15 @@ impl<'a, T> Route<'a, T> {
     #[track_caller]
     fn step(&self, body: impl FnOnce(&Step)) {
         if self.is_needed() {
-            let name = if self.way.to_masters { "sync (to masters)" } else { "sync (to mirrors)" };
+            // Ranks that differ in `Write` or `Read` are then seen to be in different collectives.
+            let name = match (self.way.to_masters, self.way.ends) {
+                (true, Ends::SOURCE) => "sync (from sources)",
+                (true, Ends::TARGET) => "sync (from targets)",
+                (true, _) => "sync (to masters)",
+                (false, Ends::SOURCE) => "sync (to sources)",
+                (false, Ends::TARGET) => "sync (to targets)",
+                (false, _) => "sync (to mirrors)",
+            };
             self.host.sparse_step::<T, _>(name, self.partners(), body);
         }
     }
@@ -226,7 +245,7 @@ impl<'a> Way<'a> {
             return Vec::new();
         }
         // Whether a proxy is dirty cannot be predicted, so nothing branches on it.
-        let wanted = self.ends;
+        let wanted = self.served;
         let word = move |(proxies, ends): (&[Proxy], &[Ends])| {
             proxies.iter().zip(ends).rfold(0, |word, (proxy, ends)| {
                 let bits =
@@ -253,7 +272,7 @@ impl<'a> Way<'a> {
         self.graph.sharing.for_all_listings(&senders[..found], |listing| {
             let (peer, position) = (listing.peer as usize, listing.position);
             // A mirror that was written is such an end, or the app's `Write` is wrong.
-            if self.to_masters || lists[peer].ends[position as usize].meets(self.ends) {
+            if self.to_masters || lists[peer].ends[position as usize].meets(self.served) {
                 positions[peer].push(position);
             }
         });

@@ -3,6 +3,7 @@
 //! A back end only delivers messages in order between pairs of ranks. Collectives, teams and the
 //! handling of failure are built on that once, for both.
 
+mod arguments;
 mod butterfly;
 mod channels;
 mod collectives;

@@ -73,7 +73,9 @@ impl GraphBuilder {
     }
 
     /// Partitions what all ranks added.
+    #[track_caller]
     pub fn build(&self, host: &Host, partition: &Partition) -> Result<Graph> {
+        host.require_same("GraphBuilder::build", partition.name());
         if host.any(self.directed) && !self.directed {
             return Err(Error::new(
                 "some ranks build a directed graph, and some an undirected one",

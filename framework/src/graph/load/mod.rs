@@ -71,6 +71,7 @@ impl Graph {
     /// })?;
     /// # Ok::<(), roundwise::Error>(())
     /// ```
+    #[track_caller]
     pub fn read(
         host: &Host,
         path: impl AsRef<Path>,
@@ -78,6 +79,7 @@ impl Graph {
         weights: WeightUse,
         partition: &Partition,
     ) -> Result<(Self, FileInfo)> {
+        host.require_same("Graph::read", partition.name());
         let (loaded, info) = Loaded::read(host, path.as_ref(), options, weights, partition)?;
         let numeric_names = options.numeric_names;
         Ok((Self { numeric_names, ..loaded.build(host, partition)? }, info))

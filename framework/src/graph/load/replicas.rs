@@ -49,7 +49,9 @@ impl<'a> Replicas<'a> {
     /// Splits the ranks into `count` teams, whose sizes differ by one at most, and copies the graph
     /// into each under the same policy. Fails if the copies cannot fit in memory, or if the graph
     /// has gained or lost a vertex since it was loaded.
+    #[track_caller]
     pub fn new(host: &'a Host, graph: &'a Graph, count: usize) -> Result<Self> {
+        host.require_same("Replicas::new", &count);
         let ranks = host.ranks();
         if !(1..=ranks).contains(&count) {
             return Err(Error::usage(format!(

@@ -80,6 +80,7 @@ pub(super) fn read(reader: &Reader, rank: usize, width: Width) -> Result<Part> {
     let words =
         if width == Width::Unit { Column::default() } else { arrays.column(array::WEIGHTS)? };
     let outgoing = Adjacency {
+        is_transposed: false,
         spans: arrays.column(array::SPANS)?,
         neighbors: arrays.column(array::TARGETS)?,
         weights: WeightColumn { width, words },

@@ -47,9 +47,11 @@ pub(super) struct Effects {
 }
 
 impl Effects {
+    #[track_caller]
     pub fn new(host: &Host, graph: &Graph, batch: &Batch) -> Result<Self> {
         let names = batch.changes.iter().flat_map(Change::names);
-        let entries = graph.directory.look_up(host, names).into_iter();
+        let arguments = || crate::transport::encode(&batch.changes);
+        let entries = graph.directory.look_up(host, "Graph::apply", &arguments, names).into_iter();
         let mut reader =
             Reader { effects: Self::default(), graph, rank: host.rank(), entries, change: 0 };
         for (index, change) in batch.changes.iter().enumerate() {

@@ -86,7 +86,7 @@ impl Adjacency {
         let edits = Vec::from_iter(edits.iter().copied().zip(places));
         let by_list = Vec::from_iter(edits.chunk_by(|one, next| one.0.from == next.0.from));
 
-        let Self { spans, neighbors, weights, edge_count } = mem::take(self);
+        let Self { spans, neighbors, weights, edge_count, is_transposed } = mem::take(self);
         let (spans, neighbors) = (spans.into_vec(), neighbors.into_vec());
         let (width, weights) = (weights.width, weights.words.into_vec());
         let mut lists = Lists { spans, neighbors, weights, width, edge_count };
@@ -101,7 +101,8 @@ impl Adjacency {
         }
         let Lists { spans, neighbors, weights, width, edge_count } = lists;
         let weights = WeightColumn { width, words: weights.into() };
-        *self = Self { spans: spans.into(), neighbors: neighbors.into(), weights, edge_count };
+        let (spans, neighbors) = (spans.into(), neighbors.into());
+        *self = Self { spans, neighbors, weights, edge_count, is_transposed };
     }
 }
 

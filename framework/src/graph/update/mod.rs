@@ -42,6 +42,7 @@ impl Graph {
     /// })?;
     /// # Ok::<(), roundwise::Error>(())
     /// ```
+    #[track_caller]
     pub fn apply(&mut self, host: &Host, batch: &Batch) -> Result<Applied> {
         let mut effects = Effects::new(host, self, batch)?;
         let (changes, missing) = net_changes(host, self, &mut effects);

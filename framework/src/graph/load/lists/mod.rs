@@ -141,7 +141,8 @@ impl Lists {
         neighbors.truncate(edge_count);
         weights.truncate(WeightColumn::words_for(width, edge_count));
         let weights = WeightColumn { width, words: weights.into() };
-        Adjacency { spans: spans.into(), neighbors: neighbors.into(), weights, edge_count }
+        let (spans, neighbors) = (spans.into(), neighbors.into());
+        Adjacency { spans, neighbors, weights, edge_count, is_transposed: false }
     }
 }
 
