@@ -17,6 +17,7 @@ from bench.inputs import Inputs
 from bench.process import BenchError, require
 from bench.results import HEADER
 from bench.roundwise import Roundwise
+from bench.routingkit import RoutingKit
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -50,6 +51,7 @@ def parse() -> argparse.Namespace:
     add("cases", nargs="*", metavar="SUITE[/CASE]", help="may hold wildcards (default: all)")
     add("--list", action="store_true", help="name the cases, and run nothing")
     add("--gapbs", type=Path, metavar="DIR", help="a built GAP Benchmark Suite")
+    add("--routingkit", type=Path, metavar="DIR", help="a built RoutingKit")
     for option, default, purpose in [
         ("--data", ROOT / "target/bench", "where prepared inputs are kept"),
         ("--graphs", ROOT.parent / "shared/graphs", "the public graphs"),
@@ -106,7 +108,8 @@ def main() -> int:
         roundwise = Roundwise(options.bin.resolve(), Path(scratch))
         inputs = Inputs(roundwise, options.data, options.graphs)
         gapbs = Gapbs(options.gapbs and options.gapbs.resolve())
-        bench = Bench(roundwise, gapbs, inputs, options.repeats, options.seconds)
+        routingkit = RoutingKit(options.routingkit and options.routingkit.resolve())
+        bench = Bench(roundwise, gapbs, inputs, options.repeats, options.seconds, routingkit)
         return 0 if measure(cases, bench) else 1
 
 

@@ -1,13 +1,14 @@
 """What a case of a suite is given to work with."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from time import monotonic
 
 from bench.gapbs import Gapbs
 from bench.inputs import Inputs
 from bench.results import Result
 from bench.roundwise import Roundwise
+from bench.routingkit import RoutingKit
 
 FEWEST_TURNS = 7
 """With fewer, an interval looks narrower than it is."""
@@ -20,6 +21,7 @@ class Bench:
     inputs: Inputs
     most_turns: int
     most_seconds: float
+    routingkit: RoutingKit = field(default_factory=RoutingKit)
 
     def settle(self, turn: Callable[[int], Iterable[Result]]) -> list[Result]:
         """Takes turns until every ratio is settled, or a cap is reached.

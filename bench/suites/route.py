@@ -1,15 +1,8 @@
-"""Regions, and `route` beside one whole `sssp` of gapbs, on the NE roads."""
+"""Regions, and `route` with no index beside one whole `sssp` of gapbs, on the NE roads."""
 
-import json
-import subprocess
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager
-from functools import partial
-from http.client import HTTPConnection
 from pathlib import Path
 from statistics import mean, median
-from time import perf_counter
 
 from bench.core import Bench, Case
 from bench.inputs import Graph
@@ -20,8 +13,6 @@ from bench.suites.sssp import TRIALS, roads
 
 QUERIES = 200
 NEAR = ("--within", 20)
-CLIENTS = 32
-REQUESTS = 10_000
 
 
 def shuffled_roads(bench: Bench) -> Graph:
@@ -52,7 +43,7 @@ def regions(bench: Bench, graph: Graph) -> Iterator[Result]:
 
 
 def ask(bench: Bench, layout: Layout, queries: Path, *options: Argument) -> AppRun:
-    graph = roads(bench).stored(layout)
+    graph, options = roads(bench).stored(layout), ("--index", "off", *options)
     return bench.roundwise.run("route", layout, graph, "--queries", queries, *options)
 
 
@@ -80,57 +71,6 @@ def latency(bench: Bench, layout: Layout, target: float, *, near: bool = False) 
     return bench.settle(turn)
 
 
-@contextmanager
-def serving(bench: Bench) -> Iterator[tuple[str, int]]:
-    """The address and the process id of a service on loopback."""
-    options = (roads(bench).stored(THREADS), "--quiet", "--listen", "127.0.0.1:0")
-    command = [str(word) for word in (*bench.roundwise.command("route", THREADS), *options)]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
-        try:
-            announced = server.stdout.readline() if server.stdout else ""
-            require("http://" in announced, "route did not start to listen")
-            yield announced.split("http://")[1].strip(), server.pid
-        finally:
-            server.terminate()
-    require(server.returncode == 0, f"route ended with status {server.returncode}")
-
-
-def client(address: str, rows: list[list[str]]) -> None:
-    """Asks for each row of `route --queries`, and compares."""
-    with closing(HTTPConnection(address, timeout=60)) as connection:
-        for source, target, distance, _ in rows:
-            connection.request("GET", f"/route?from={source}&to={target}")
-            answer = json.load(connection.getresponse())
-            path = answer.get("path") or [None]
-            found = (path[0], path[-1], answer.get("distance"))
-            require(found == (int(source), int(target), int(distance)), f"the service gave {found}")
-
-
-def resident_bytes(process: int) -> int:
-    status = Path(f"/proc/{process}/status").read_text()
-    return 1024 * int(status.split("VmRSS:")[1].split()[0])
-
-
-def service(bench: Bench) -> Iterator[Result]:
-    """Of every 10 requests, one is between random vertices and the others within 20 hops."""
-    near, far = (
-        list(ask(bench, THREADS, roads(bench).work("queries", "--count", count, *within)).rows())
-        for count, within in [(9 * QUERIES, NEAR), (QUERIES, ())]
-    )
-    batch = near + far
-    shares = [batch[number::CLIENTS] for number in range(CLIENTS)]
-    memory = []
-    with serving(bench) as (address, process), ThreadPoolExecutor(CLIENTS) as clients:
-        start = perf_counter()
-        for _ in range(REQUESTS // len(batch)):
-            list(clients.map(partial(client, address), shares))
-            memory.append(resident_bytes(process))
-        seconds = perf_counter() - start
-    yield Result(f"NE, {THREADS}: {REQUESTS:,} requests from {CLIENTS} clients", [seconds])
-    after_first = f"after {len(batch):,}"
-    yield Result("memory after all", memory[-1:], memory[:1], Size(1.05), "bytes", after_first)
-
-
 CASES: dict[str, Case] = {
     "regions": lambda bench: regions(bench, roads(bench)),
     "regions-shuffled": lambda bench: regions(bench, shuffled_roads(bench)),
@@ -138,5 +78,4 @@ CASES: dict[str, Case] = {
     "random-mpi": lambda bench: latency(bench, MPI, 1),
     "near": lambda bench: latency(bench, THREADS, 0.02, near=True),
     "near-mpi": lambda bench: latency(bench, MPI, 0.02, near=True),
-    "service": service,
 }
