@@ -107,7 +107,10 @@ fn answers_of_peers() -> Vec<(String, Vec<f64>)> {
 #[track_caller]
 fn assert_close(found: &[f64], expected: &[f64], context: &str) {
     let is_close = |(found, expected): (&f64, &f64)| (found - expected).abs() <= 1e-10 * expected;
-    assert!(found.len() == expected.len() && found.iter().zip(expected).all(is_close), "{context}: {found:?}");
+    assert!(
+        found.len() == expected.len() && found.iter().zip(expected).all(is_close),
+        "{context}: {found:?}"
+    );
 }
 
 #[test]
@@ -119,7 +122,11 @@ fn betweenness_and_closeness_are_those_of_igraph_and_networkx() {
     for (command, expected) in answers_of_peers() {
         let (program, options) = command.split_once(' ').unwrap_or((&command, ""));
         for sharing in ["--batch 1", "--ranks 3 --replicas 1"] {
-            let mut run = app(program).arg(fixture("folds.wel")).args("--undirected").args(options).args(sharing);
+            let mut run = app(program)
+                .arg(fixture("folds.wel"))
+                .args("--undirected")
+                .args(options)
+                .args(sharing);
             run.command.current_dir(scratch.path(""));
             assert_close(&scores(&run.succeeds()), &expected, &command);
         }
@@ -131,9 +138,11 @@ fn betweenness_and_closeness_are_those_of_igraph_and_networkx() {
 fn a_half_done_checkpoint_resumes_on_a_graph_that_folds() {
     let scratch = Scratch::new();
     for sharing in ["--threads 1 --batch 1", "--ranks 2 --replicas 1 --algorithm min-rounds"] {
-        let checkpoint = scratch.file("checkpoint", std::fs::read(fixture("folds-v1.checkpoint")).unwrap());
+        let checkpoint =
+            scratch.file("checkpoint", std::fs::read(fixture("folds-v1.checkpoint")).unwrap());
         for done in ["26 of 58", "58 of 58"] {
-            let run = app("betweenness").arg(fixture("folds.wel")).args("--undirected").args(sharing);
+            let run =
+                app("betweenness").arg(fixture("folds.wel")).args("--undirected").args(sharing);
             let outcome = run.option("--checkpoint", &checkpoint).succeeds();
             assert!(outcome.stderr.contains(done), "{}", outcome.stderr);
             assert_close(&scores(&outcome), &answers_of_peers()[0].1, sharing);

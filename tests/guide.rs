@@ -1,9 +1,9 @@
-//! The code that teaches: the app in `docs/writing-apps.md`, as an outsider builds it, and the examples.
+//! The app in `docs/writing-apps.md`, as an outsider builds it.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use crate::support::{Run, Scratch, app, both_transports, executable, input, repository};
+use crate::support::{Run, Scratch, app, both_transports, input, repository};
 
 /// The fenced blocks of the page that are in this language.
 fn blocks(language: &str) -> Vec<String> {
@@ -13,7 +13,7 @@ fn blocks(language: &str) -> Vec<String> {
 }
 
 /// Cargo in a folder, with the workspace's target folder and this build's choice of MPI.
-fn cargo(folder: &Path, arguments: &str) -> Run {
+pub fn cargo(folder: &Path, arguments: &str) -> Run {
     let target = Path::new(env!("CARGO_TARGET_TMPDIR")).parent().unwrap();
     let mut run = Run::new(env!("CARGO")).args(arguments).option("--target-dir", target);
     run.command.current_dir(folder);
@@ -22,7 +22,7 @@ fn cargo(folder: &Path, arguments: &str) -> Run {
 }
 
 /// Builds with no time limit, since the first build may have dependencies to compile.
-fn build(mut cargo: Run) -> String {
+pub fn build(mut cargo: Run) -> String {
     let output = cargo.command.output().unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     String::from_utf8(output.stdout).unwrap()
@@ -58,53 +58,4 @@ fn the_app_in_the_guide_builds_outside_the_workspace_and_runs() {
         assert!(found.split_whitespace().eq(expected.split_whitespace()), "{found}");
         assert_eq!(scratch.json("stats.json")["vertices"], 8);
     }
-}
-
-/// `cargo test` has built the examples already, unless it was told to build only this test.
-fn example(name: &str) -> PathBuf {
-    let parquet = if cfg!(feature = "parquet") { "--features parquet" } else { "" };
-    build(cargo(repository(), &format!("build --offline --example {name} {parquet}")));
-    executable("examples").join(name)
-}
-
-#[test]
-fn the_example_from_memory_finds_distances() {
-    let printed = Run::new(example("from_memory")).succeeds().stdout;
-    assert!(printed.contains("Cedar: 9 from Ash, PageRank 0.37\nElm: 10 from Ash"), "{printed}");
-}
-
-#[test]
-fn the_example_reducer_counts_and_compares() {
-    let run = Run::new(example("custom_reducer")).arg(input("town.wel")).args("--ranks 3");
-    let rows = "1 0 0\n2 1 7\n3 2 10\n4 2 15\n5 2 9\n6 2 14\n7 2 4\n8 0 0\n";
-    assert_eq!(run.succeeds().table(), format!("vertex edges heaviest\n{rows}"));
-}
-
-#[test]
-fn the_example_follows_updates() {
-    let run =
-        Run::new(example("follow_updates")).arg(input("town.wel")).args("--updates - --ranks 4");
-    let run = run
-        .args("--partition cvc")
-        .stdin("drop 3\ncommit\nadd 1 9\nadd 2 9\ndelete 8 7\nset 1 2 5\n");
-    assert_eq!(
-        run.succeeds().table(),
-        "vertex in_degree\n1 0\n2 1\n4 1\n5 2\n6 1\n7 1\n8 0\n9 2\n"
-    );
-}
-
-#[test]
-fn the_example_policy_mirrors_only_the_hub() {
-    let printed = Run::new(example("custom_policy")).succeeds().stdout;
-    assert!(
-        printed.contains("lower-degree: 1.03 proxies") && printed.contains("2 hops"),
-        "{printed}"
-    );
-}
-
-#[test]
-#[cfg(feature = "mpi")]
-fn the_example_communicators_each_hold_their_own_graph() {
-    let printed = crate::support::mpirun(5, example("own_communicator")).succeeds().stdout;
-    assert_eq!(printed, "hops on each rank: [10, 20, 10, 20, 10]\n");
 }

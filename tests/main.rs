@@ -2,6 +2,7 @@
 
 mod apsp;
 mod betweenness;
+mod examples;
 mod guide;
 mod harness;
 #[cfg(feature = "mpi")]
@@ -22,3 +23,4 @@ mod support;
 mod tool;
 mod traffic;
 mod updates;
+mod values;

@@ -73,6 +73,7 @@ mod harness;
 mod io;
 mod memory;
 pub mod multi_source;
+mod multigraph;
 mod name;
 mod operators;
 mod output;
@@ -85,11 +86,13 @@ mod sweep;
 mod sync;
 mod system;
 mod transport;
+mod weight;
 mod whole;
 
 pub use error::{Error, Result};
 pub use field::{
-    Field, LaneSet, Lanes, Max, Min, Read, Reducer, Replace, Sum, Value, Write, vectorized,
+    EdgeField, Field, LaneSet, Lanes, Max, Min, Read, Reducer, Replace, Sum, Value, Write,
+    vectorized,
 };
 pub use graph::{
     Adjacency, ByVertex, Edge, Edges, Frontier, Graph, GraphBuilder, Length, LengthType, NameTable,
@@ -99,10 +102,11 @@ pub use graph::{Applied, Batch, Change, EdgeChange, Event, EventKind};
 pub use harness::{Batches, Job, UpdateOptions, Updates, main, version};
 #[cfg(fuzzing)]
 pub use io::whole::compare_readings;
-pub use io::{FileInfo, Format, Line, Lines, ReadOptions, SideColumns, Weight, WeightUse};
+pub use io::{FileInfo, Format, Line, Lines, ReadOptions, SideColumns, WeightUse};
 pub use memory::{large_vec, prefetch};
 #[cfg(feature = "mpi")]
 pub use mpi;
+pub use multigraph::{ParallelEdges, SelfLoops};
 pub use name::Name;
 pub use operators::{Buckets, SyncedField, VectorField, VectorView, View};
 pub use output::{Cell, OutputFile, Row, Table};
@@ -114,4 +118,5 @@ pub use transport::launch::run;
 #[cfg(feature = "mpi")]
 pub use transport::world::run_on;
 pub use transport::{Host, Message};
+pub use weight::Weight;
 pub use whole::WholeGraph;

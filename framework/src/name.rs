@@ -1,5 +1,6 @@
 //! What a file calls a vertex.
 
+use std::borrow::Cow;
 use std::fmt::{self, Display};
 
 use serde::{Deserialize, Serialize};
@@ -39,18 +40,26 @@ fn spelled_number(text: &str) -> Option<u64> {
     text.parse().ok().filter(|_| plain)
 }
 
-impl From<u64> for Name {
-    fn from(number: u64) -> Self {
-        Self::Number(number)
-    }
+macro_rules! from_integers {
+    ($($integer:ty),*) => {$(
+        /// A number that is negative or beyond 64 bits is text.
+        impl From<$integer> for Name {
+            #[inline]
+            fn from(number: $integer) -> Self {
+                u64::try_from(number).map_or_else(|_| number.to_string().into(), Self::Number)
+            }
+        }
+
+        impl From<&$integer> for Name {
+            #[inline]
+            fn from(number: &$integer) -> Self {
+                (*number).into()
+            }
+        }
+    )*};
 }
 
-/// So that a plain literal will do for a name.
-impl From<i32> for Name {
-    fn from(number: i32) -> Self {
-        number.try_into().map_or_else(|_| number.to_string().into(), Self::Number)
-    }
-}
+from_integers!(u8, u16, u32, u64, u128, usize, i8, i16, i32, i64, i128, isize);
 
 impl From<&Name> for Name {
     fn from(name: &Name) -> Self {
@@ -64,9 +73,21 @@ impl From<&str> for Name {
     }
 }
 
-impl From<String> for Name {
-    fn from(text: String) -> Self {
-        text.as_str().into()
+macro_rules! from_texts {
+    ($($text:ty),*) => {$(
+        impl From<$text> for Name {
+            fn from(text: $text) -> Self {
+                text[..].into()
+            }
+        }
+    )*};
+}
+
+from_texts!(String, &String, &&str, Box<str>, Cow<'_, str>);
+
+impl From<char> for Name {
+    fn from(letter: char) -> Self {
+        letter.to_string().into()
     }
 }
 

@@ -116,7 +116,7 @@ impl<'g> Sweep<'g> {
         app: &(dyn Fn(&Host, &Graph) -> Result<Vec<T>> + Sync),
     ) -> Result<BTreeMap<Name, T>> {
         let shares = crate::run(ranks, threads, |host| {
-            let graph = self.graph.share(host).build(host, partition)?;
+            let graph = self.graph.share(host).into_graph(host, partition)?;
             let values = app(host, &graph)?;
             if values.len() != graph.proxy_count() {
                 return Err(Error::new("the app must return one value for each proxy"));

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 use rand::seq::SliceRandom;
 use roundwise::{
-    FileInfo, Graph, Host, Name, Partition, ReadOptions, Result, Summary, Weight, WeightUse,
+    Error, FileInfo, Graph, Host, Name, Partition, ReadOptions, Result, Summary, Weight, WeightUse,
     WholeGraph,
 };
 
@@ -34,6 +34,11 @@ impl GraphFile {
     pub fn read_whole(&self, weights: WeightUse) -> Result<(NamedGraph, FileInfo)> {
         let mut ranks = roundwise::run(1, 0, |host| {
             let (graph, info) = self.load(host, weights)?;
+            if !graph.is_simple() {
+                return Err(Error::usage(
+                    "this command needs a simple graph, so it cannot keep parallel edges or self-loops",
+                ));
+            }
             let named = NamedGraph {
                 whole: WholeGraph::gather(host, &graph)?,
                 names: graph.names(host, &Vec::from_iter(0..graph.summary().vertices)),

@@ -5,7 +5,7 @@
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use roundwise::{Error, Graph, Host, Job, Partition, ReadOptions, Result, WeightUse};
+use roundwise::{Error, Graph, Job, Partition, ReadOptions, Result, WeightUse};
 
 const EXAMPLES: &str = "Examples:
   roundwise store roads.gr.xz roads.rwg --index
@@ -35,11 +35,15 @@ struct Arguments {
     /// Store the route index too, for `route` and `apsp`
     #[arg(long)]
     index: bool,
+
+    /// Store these further columns of numbers with each edge, for the apps that ask for them
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    edge_columns: Vec<String>,
 }
 
 /// `with_index` attaches the route index, which is part of the apps.
 pub fn run(with_index: &(dyn Fn(&Job, Graph) -> Result<Graph> + Sync)) -> ExitCode {
-    roundwise::main(|job, Arguments { file, index, .. }| {
+    roundwise::main(|job, Arguments { file, index, edge_columns, .. }| {
         if job.output_path() != Path::new("-") {
             return Err(Error::usage(
                 "store takes the file to write after GRAPH, with no --output",
@@ -49,16 +53,21 @@ pub fn run(with_index: &(dyn Fn(&Job, Graph) -> Result<Graph> + Sync)) -> ExitCo
         job.check_further_output(file)?;
         // Any work that speeds up later jobs is worth doing now.
         job.expect_passes(u64::MAX);
+        job.keep_columns(edge_columns);
+        if !index {
+            job.allow_multigraph(Default::default(), Default::default());
+        }
         let graph = job.load(WeightUse::Any)?;
         let graph = if *index { with_index(job, graph)? } else { graph };
         graph.save(host, file)?;
-        job.verify(|| reads_back(host, &graph, file))
+        job.verify(|| reads_back(job, &graph, file))
     })
 }
 
-fn reads_back(host: &Host, graph: &Graph, file: &Path) -> Result<()> {
-    let (copy, _) =
-        Graph::read(host, file, &ReadOptions::default(), WeightUse::Any, &Partition::Auto)?;
+fn reads_back(job: &Job, graph: &Graph, file: &Path) -> Result<()> {
+    let (host, given, mut options) = (job.host(), job.read_options(), ReadOptions::default());
+    (options.parallel_edges, options.self_loops) = (given.parallel_edges, given.self_loops);
+    let (copy, _) = Graph::read(host, file, &options, WeightUse::Any, &Partition::Auto)?;
     let edges = |graph: &Graph, proxy| {
         Vec::from_iter(graph.outgoing().edges(proxy).map(|edge| (graph.id(edge.to), edge.weight)))
     };

@@ -118,6 +118,12 @@ impl<L: Length> SparseRow<L> {
         Some(path)
     }
 
+    /// The vertex before the entry at this index, if parents were asked for. The source has none.
+    pub fn parent(&self, index: usize) -> Option<VertexId> {
+        let parent = self.vertices.get(*self.parents.get(index)? as usize)?;
+        (self.vertices[index] != self.source).then_some(*parent)
+    }
+
     /// The same with this many columns, which must cover all its vertices.
     pub fn to_dense(&self, columns: usize) -> MatrixRow<L> {
         let mut row = MatrixRow::new(self.source, Vec::new());

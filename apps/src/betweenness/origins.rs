@@ -45,11 +45,11 @@ pub(super) fn arrange(
 
     // A search can stand for another only in what it gives third vertices, and only if no rounding
     // makes a detour tie. And min-rounds is run to study its rounds, which this would hide.
-    let may_share = !graph.is_directed()
-        && !options.edges
-        && !(method.is_weighted() && graph.summary().weights.is_real())
-        && (!options.endpoints || trees.is_some())
-        && options.strategy.algorithm != Algorithm::MinRounds;
+    let may_round = method.is_weighted() && graph.summary().weights.is_real();
+    let lacks_trees = options.endpoints && trees.is_none();
+    let is_studied = options.strategy.algorithm == Algorithm::MinRounds;
+    let may_share =
+        !(graph.is_directed() || options.edges || may_round || lacks_trees || is_studied);
     let is_deep = method.batching.is_deep;
     let has_whole_copies = core.count() == host.ranks();
     let is_dense = sources.len() as u64 * chains::SOURCE_RATIO >= graph.summary().vertices;

@@ -1,6 +1,6 @@
 //! The `bfs` executable.
 
-use roundwise::{Name, WeightUse};
+use roundwise::{Name, ParallelEdges, SelfLoops, WeightUse};
 use roundwise_apps::bfs::{bfs, verify};
 
 /// Breadth-first search: the fewest edges on a path from a source to each vertex.
@@ -17,6 +17,7 @@ struct Options {
 fn main() -> std::process::ExitCode {
     roundwise::main(|job, options: &Options| {
         job.expect_passes(1);
+        job.allow_multigraph(ParallelEdges::Lightest, SelfLoops::Drop);
         let (host, graph) = (job.host(), job.load(WeightUse::Ignored)?);
         let source = graph.vertex(host, &options.source)?;
         job.prepare(|| graph.pulling());

@@ -30,10 +30,7 @@ pub fn build_index(
     choice: IndexUse,
 ) -> Result<Option<(Index, Option<Graph>)>> {
     let started = Instant::now();
-    let built = job.prepare(|| {
-        let copy = Index::better_partition(team, graph)?;
-        Ok((Index::build(team, copy.as_ref().unwrap_or(graph))?, copy))
-    });
+    let built = job.prepare(|| Index::build_or_repartition(team, graph));
     let (index, copy) = match job.host().agree(built) {
         Ok(built) => built,
         Err(cause) if choice == IndexUse::On => {

@@ -1,4 +1,5 @@
-//! Weakly connected components: edges join their ends whichever way they lead.
+//! Connected components. In weak ones, edges join their ends whichever way they lead. The others
+//! are the [`strong_components`].
 //!
 //! Most graphs with hubs have one giant component, which a breadth-first search finds without
 //! looking at most of its edges (Slota, Rajamanickam and Madduri, IPDPS 2014). Each rank joins the
@@ -19,12 +20,15 @@
 //! ```
 
 mod pieces;
+mod strong;
+mod tarjan;
 mod verify;
 
 use pieces::Pieces;
 use rayon::prelude::*;
 use roundwise::{Field, Frontier, Graph, Host, Min, Read, VertexId, Write};
-pub use verify::verify;
+pub use strong::strong_components;
+pub use verify::{verify, verify_strong};
 
 use crate::bfs::Levels;
 

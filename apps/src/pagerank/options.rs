@@ -22,11 +22,15 @@ pub struct Options {
     /// Stop once an iteration changes all scores together by less; 1e-9 if neither limit is given
     #[arg(long, value_name = "E")]
     pub tolerance: Option<f64>,
+
+    /// Whether a vertex shares its score in proportion to the weights of its edges.
+    #[arg(skip)]
+    pub weighted: bool,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { damping: DAMPING, iterations: None, tolerance: None }
+        Self { damping: DAMPING, iterations: None, tolerance: None, weighted: false }
     }
 }
 

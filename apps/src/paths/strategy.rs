@@ -185,6 +185,8 @@ fn choose_kernel(graph: &Graph, strategy: &Strategy, request: &Request) -> Resul
             "min-rounds is for unit weights, but this graph has others: \
              ignore them with --unweighted, or use --algorithm levels",
         ))
+    } else if !graph.is_simple() {
+        Err(Error::new("searches from many sources need a simple graph"))
     } else if lightest < 0.0 {
         Err(Error::new("shortest paths need weights that are not negative"))
     } else if lightest == 0.0 && request.counts_paths {

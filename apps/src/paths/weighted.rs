@@ -102,7 +102,7 @@ impl<C: PathCount, const W: usize> Inbox<C, W> {
                 // Through a reference the loop is compiled once, and not for each width of weight.
                 sift(
                     &mut self.steps,
-                    &mut edges.edges(proxy),
+                    edges.edges(proxy),
                     #[inline(always)]
                     |edge| {
                         let (length, to) = (edge.length(), distance.row(edge.to));

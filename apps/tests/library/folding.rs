@@ -19,7 +19,11 @@ fn foldable(seed: u64, heaviest: u64) -> Sample {
             (sample.vertices, [(); 2].map(|()| random.random_range(0..sample.vertices)));
         let path = match random.random_range(0..10) {
             0 => vec![new],
-            1..4 => [one].into_iter().chain(new..new + random.random_range(0..8)).chain([other]).collect(),
+            1..4 => [one]
+                .into_iter()
+                .chain(new..new + random.random_range(0..8))
+                .chain([other])
+                .collect(),
             4..6 => {
                 let copies = sample.lists().swap_remove(one as usize).into_iter();
                 sample.edges.extend(copies.map(|(to, weight)| (new, to as u64, weight)));
@@ -28,7 +32,8 @@ fn foldable(seed: u64, heaviest: u64) -> Sample {
             _ => vec![new, if random.random() { one } else { new - 1 }],
         };
         sample.vertices = path.iter().fold(new, |count, vertex| count.max(vertex + 1));
-        let edges = path.windows(2).map(|ends| (ends[0], ends[1], random.random_range(1..=heaviest)));
+        let edges =
+            path.windows(2).map(|ends| (ends[0], ends[1], random.random_range(1..=heaviest)));
         sample.edges.extend(edges);
     }
     sample
@@ -79,12 +84,16 @@ proptest! {
 
 /// The scores, and the forward rounds of a single thread that takes one source at a time.
 fn solve_singly(vertices: u64, edges: impl Iterator<Item = (u64, u64)>) -> (Vec<f64>, u64) {
-    let sample = Sample { vertices, directed: false, edges: edges.map(|(u, v)| (u, v, 1u64)).collect() };
+    let sample =
+        Sample { vertices, directed: false, edges: edges.map(|(u, v)| (u, v, 1u64)).collect() };
     let mut options = Options::default();
     options.strategy = sharing(Algorithm::Auto, Some(1), None);
     sample.run(&Setup { threads: 1, ..on(1, Partition::Auto) }, |host, graph| {
         let scores = betweenness(host, &graph, &options)?;
-        Ok((in_order(host, &graph, |master| scores.vertices.get(master)), scores.effort.forward_rounds))
+        Ok((
+            in_order(host, &graph, |master| scores.vertices.get(master)),
+            scores.effort.forward_rounds,
+        ))
     })
 }
 
@@ -96,15 +105,8 @@ fn a_path_takes_one_round() {
 }
 
 #[test]
-fn a_ring_takes_two_searches_for_every_twenty_vertices() {
-    let (scores, rounds) = solve_singly(400, (0..400).map(|at| (at, (at + 1) % 400)));
-    assert_eq!(scores, [398.0 * 398.0 / 8.0; 400]);
-    assert!(rounds <= 40 * 201, "{rounds}");
-}
-
-#[test]
-fn a_complete_bipartite_graph_takes_a_search_for_each_side() {
-    let (scores, rounds) = solve_singly(24, (0..8).flat_map(|u| (8..24).map(move |v| (u, v))));
-    assert_eq!(scores, [&[120.0 / 8.0; 8][..], &[28.0 / 16.0; 16]].concat());
-    assert_eq!(rounds, 2 * 3);
+fn a_long_ring_takes_two_searches_for_every_forty_vertices() {
+    let (scores, rounds) = solve_singly(1600, (0..1600).map(|at| (at, (at + 1) % 1600)));
+    assert_eq!(scores, [1598.0 * 1598.0 / 8.0; 1600]);
+    assert!(rounds <= 80 * 801, "{rounds}");
 }

@@ -7,6 +7,7 @@ mod framework;
 mod kernels;
 mod limits;
 mod lists;
+mod multigraphs;
 mod partition;
 mod path_counts;
 mod route;

@@ -76,9 +76,17 @@ impl AllPairs {
     }
 
     /// For each vertex, its shares of the paths between these vertices, as far as the cutoff.
-    pub fn dependencies(&self, sources: &[u64], targets: &[u64], cutoff: Option<u64>, endpoints: bool) -> Vec<f64> {
-        let pairs = sources.iter().flat_map(|&s| targets.iter().map(move |&t| (s as usize, t as usize)));
-        let pairs = pairs.filter(|&(s, t)| s != t && cutoff.is_none_or(|most| self.distances[s][t] <= most));
+    pub fn dependencies(
+        &self,
+        sources: &[u64],
+        targets: &[u64],
+        cutoff: Option<u64>,
+        endpoints: bool,
+    ) -> Vec<f64> {
+        let pairs =
+            sources.iter().flat_map(|&s| targets.iter().map(move |&t| (s as usize, t as usize)));
+        let pairs = pairs
+            .filter(|&(s, t)| s != t && cutoff.is_none_or(|most| self.distances[s][t] <= most));
         let pairs = Vec::from_iter(pairs);
         let sum = |vertex| {
             let through = pairs.iter().filter(|&&(s, t)| endpoints || (s != vertex && t != vertex));

@@ -97,7 +97,10 @@ proptest! {
             graph.save(host, &second)
         }).unwrap();
         assert!(fs::read(&first).unwrap() == bytes);
-        open(&second, &on(setup.ranks), &options(true), |host, graph, _| Ok(check(host, &graph))).unwrap();
+        open(&second, &on(setup.ranks), &options(true), |host, graph, _| {
+            check(host, &graph);
+            Ok(())
+        }).unwrap();
     }
 }
 

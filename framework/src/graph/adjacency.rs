@@ -17,6 +17,8 @@ pub struct Adjacency {
     pub(super) spans: Column<Span>,
     pub(super) neighbors: Column<Proxy>,
     pub(super) weights: WeightColumn,
+    /// The further values of the edges. Only outgoing lists have them.
+    pub(crate) columns: Vec<WeightColumn>,
     pub(super) edge_count: usize,
     /// Whether these are the incoming lists.
     pub(crate) is_transposed: bool,
@@ -58,10 +60,22 @@ pub struct Edge {
 
 impl Edge {
     /// Its weight, in the type that the caller adds lengths in.
+    ///
+    /// # Panics
+    /// If the weight is negative, and `L` is unsigned.
     #[inline]
     pub fn length<L: Length>(&self) -> L {
+        if !L::IS_SIGNED && matches!(self.weight, Weight::Real(weight) if weight < 0.0) {
+            refuse_negative();
+        }
         L::from_weight(self.weight)
     }
+}
+
+#[cold]
+#[inline(never)]
+fn refuse_negative() -> ! {
+    panic!("a negative weight has no unsigned length: add lengths in `i64` or `f64`")
 }
 
 impl Adjacency {
@@ -97,6 +111,11 @@ impl Adjacency {
     #[inline]
     pub fn edges(&self, proxy: Proxy) -> Edges<'_> {
         Edges { adjacency: self, from: proxy, slots: self.spans[proxy.index()].slots() }
+    }
+
+    /// All edges on this rank, list by list.
+    pub fn iter(&self) -> impl Iterator<Item = Edge> + Clone {
+        self.proxies().flat_map(|proxy| self.edges(proxy))
     }
 
     /// The sum of the values at the far ends of this proxy's edges on this rank. `values` goes by
@@ -237,7 +256,13 @@ impl Iterator for Edges<'_> {
             }
             Width::Byte => self.fold_over::<u8, _>(&all.typed()[slots], integer, state, visit),
             Width::Word => self.fold_over::<u32, _>(&all.typed()[slots], integer, state, visit),
-            Width::Long => self.fold_over::<u64, _>(&all.typed()[slots], integer, state, visit),
+            // These two are rare, so they share a copy of the caller's loop.
+            Width::Long | Width::Signed => {
+                let is_signed = all.width == Width::Signed;
+                let weight =
+                    |word: u64| if is_signed { (word as i64).into() } else { integer(word) };
+                self.fold_over::<u64, _>(&all.typed()[slots], weight, state, visit)
+            }
             Width::Real => self.fold_over(&all.typed()[slots], Weight::Real, state, visit),
         }
     }

@@ -197,6 +197,24 @@ impl Directory {
         Some(self.block.start + place)
     }
 
+    /// The id of each loaded vertex that is still there. Each rank passes its own names.
+    pub fn find_own(&self, host: &Host, names: &[Name]) -> Vec<Option<VertexId>> {
+        let as_loaded = |name: Name| match self.names {
+            Names::Numbers(_) => name.canonical(),
+            Names::Text(_) => Name::Text(name.to_string().into()),
+        };
+        let firsts = host.all_gather(self.block().next().map(|id| as_loaded(self.name(id))));
+        let homes =
+            Vec::from_iter((0..).zip(firsts).filter_map(|(rank, first)| Some((rank, first?))));
+        let address = |name: &Name| {
+            let name = as_loaded(name.clone());
+            let after = homes.partition_point(|(_, first)| *first <= name);
+            (after.checked_sub(1).map_or(0, |home| homes[home].0), name)
+        };
+        let find = |name: Name| self.find_loaded(&name).filter(|id| !self.dropped.contains(id));
+        host.ask(names.iter().map(address), find)
+    }
+
     /// The entry of each name that has one. It is an error if the `arguments` of the `function`
     /// that the names came from differ between ranks.
     #[track_caller]

@@ -4,9 +4,11 @@ use std::fmt::{Debug, Display};
 
 use serde::{Deserialize, Serialize};
 
+use crate::weight::EXACT;
 use crate::{Message, Weight};
 
-/// A type for sums of weights: `u32`, `u64` or `f64`. The narrowest that fits is the fastest.
+/// A type for sums of weights: `u32`, `u64`, `i64` or `f64`. The narrowest that fits is the
+/// fastest.
 pub trait Length:
     Copy + PartialOrd + Debug + Display + Send + Sync + Message + sealed::Sealed + 'static
 {
@@ -16,9 +18,11 @@ pub trait Length:
     const INFINITE: Self;
     /// Whether it keeps fractions.
     const IS_REAL: bool;
+    /// Whether it holds negative numbers.
+    const IS_SIGNED: bool;
 
     /// The weight in this type. In an integer type, a real weight loses its fraction, and one that
-    /// is too large is [`INFINITE`](Self::INFINITE).
+    /// is too large is [`INFINITE`](Self::INFINITE). In an unsigned type, a negative one is zero.
     fn from_weight(weight: Weight) -> Self;
 
     /// The length as a weight, or `None` if it is infinite.
@@ -35,6 +39,7 @@ mod sealed {
     pub trait Sealed {}
     impl Sealed for u32 {}
     impl Sealed for u64 {}
+    impl Sealed for i64 {}
     impl Sealed for f64 {}
 }
 
@@ -44,6 +49,7 @@ macro_rules! integer_length {
             const ZERO: Self = 0;
             const INFINITE: Self = Self::MAX;
             const IS_REAL: bool = false;
+            const IS_SIGNED: bool = Self::MIN != 0;
 
             #[inline]
             fn from_weight(weight: Weight) -> Self {
@@ -55,12 +61,13 @@ macro_rules! integer_length {
 
             #[inline]
             fn finite(self) -> Option<Weight> {
-                (self != Self::MAX).then_some(Weight::Integer(self.into()))
+                (self != Self::MAX).then_some(self.into())
             }
 
             #[inline]
             fn plus(self, other: Self) -> Self {
-                self.saturating_add(other)
+                let stays_infinite = Self::IS_SIGNED && self.max(other) == Self::MAX;
+                if stays_infinite { Self::MAX } else { self.saturating_add(other) }
             }
 
             #[inline]
@@ -71,12 +78,13 @@ macro_rules! integer_length {
     )*};
 }
 
-integer_length!(u32, u64);
+integer_length!(u32, u64, i64);
 
 impl Length for f64 {
     const ZERO: Self = 0.0;
     const INFINITE: Self = Self::INFINITY;
     const IS_REAL: bool = true;
+    const IS_SIGNED: bool = true;
 
     #[inline]
     fn from_weight(weight: Weight) -> Self {
@@ -99,7 +107,18 @@ impl Length for f64 {
     }
 }
 
-/// One of the three types of [`Length`], to choose among them at run time.
+/// The weight in a type of length, unless that would change it. An `f64` may round an integer.
+pub(crate) fn exactly<L: Length>(weight: Weight) -> Option<L> {
+    let length = L::from_weight(weight);
+    let is_same = match weight {
+        Weight::Integer(_) => length.finite() == Some(weight),
+        Weight::Real(f64::INFINITY) => true,
+        Weight::Real(real) => length.as_f64() == real && real.abs() < EXACT,
+    };
+    (L::IS_REAL || is_same).then_some(length)
+}
+
+/// One of the three usual types of [`Length`], to choose among them at run time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum LengthType {
     /// `u32`.
@@ -120,8 +139,10 @@ pub struct WeightSummary {
     pub heaviest: Weight,
     /// About the median of the positive weights.
     pub typical: f64,
-    /// No path without a repeated vertex is longer, give or take rounding.
+    /// No path without a repeated vertex has a length farther from zero, give or take rounding.
     pub longest_path: f64,
+    /// Whether all are exact integers, of either sign.
+    pub(super) are_whole: bool,
 }
 
 impl WeightSummary {
@@ -130,15 +151,23 @@ impl WeightSummary {
         self.lightest.as_f64() == 1.0 && self.heaviest.as_f64() == 1.0
     }
 
-    /// Whether the weights are reals, and not exact integers.
+    /// Whether some weights are [`Weight::Real`], as negative integers are too.
     pub fn is_real(&self) -> bool {
-        matches!(self.heaviest, Weight::Real(_))
+        matches!(self.heaviest, Weight::Real(_)) || matches!(self.lightest, Weight::Real(_))
     }
 
-    /// Whether the length of every path without a repeated vertex is sure to fit in `L`.
+    /// Whether the length of every path without a repeated vertex is sure to fit in `L`. For
+    /// integers of which some are negative, ask about `i64`.
     pub fn fits<L: Length>(&self) -> bool {
         let bound = L::from_weight(Weight::Real(self.longest_path * 1.001));
-        (L::IS_REAL || !self.is_real()) && bound < L::INFINITE
+        let holds_weights = L::IS_REAL || !self.is_real() || (L::IS_SIGNED && self.are_whole);
+        holds_weights && bound < L::INFINITE
+    }
+
+    /// Lowers `longest_path` to what a path over this many vertices can reach.
+    pub(super) fn bound_paths(&mut self, vertices: u64) {
+        let largest = self.heaviest.as_f64().max(-self.lightest.as_f64());
+        self.longest_path = self.longest_path.min(largest * vertices as f64);
     }
 
     /// The type to add these weights up in: `f64` for reals, `u32` where it [fits](Self::fits), and

@@ -13,7 +13,9 @@ mod proxy_ids;
 mod restriction;
 mod sharing;
 mod stored;
+mod twins;
 mod update;
+mod values;
 mod weight_column;
 
 use std::borrow::Cow;
@@ -26,6 +28,7 @@ use directory::Directory;
 pub use frontier::{Frontier, Proxy};
 pub(crate) use frontier::{Members, ones};
 use key_set::KeySet;
+pub(crate) use length::exactly;
 pub use length::{Length, LengthType, WeightSummary};
 pub(crate) use load::Loaded;
 pub use load::{GraphBuilder, Replicas};
@@ -33,7 +36,9 @@ pub use name_table::NameTable;
 use proxy_ids::ProxyIds;
 pub(crate) use sharing::{Ends, SharedList, Sharing};
 pub(crate) use stored::stored_ranks;
+pub(crate) use twins::Twin;
 pub use update::{Applied, Batch, Change, EdgeChange, Event, EventKind};
+use weight_column::WeightColumn;
 
 use crate::io::numeric_name;
 use crate::partition::Cut;
@@ -44,7 +49,8 @@ use crate::{Error, Host, Layout, Name, Result, VertexId};
 ///
 /// Every edge lives on one rank, which has a [`Proxy`] for each of its ends. One of a vertex's
 /// proxies is its master, and the others are mirrors. An undirected edge is kept as two edges, one
-/// each way. Repeated edges merge into the lightest, and self-loops are dropped.
+/// each way. By default [`ParallelEdges`](crate::ParallelEdges) merge into the lightest, and
+/// [`SelfLoops`](crate::SelfLoops) are dropped.
 ///
 /// Build one with [`GraphBuilder`] or [`Graph::read`].
 ///
@@ -75,6 +81,7 @@ pub struct Graph {
     cut: Cut,
     layout: Layout,
     directed: bool,
+    recipe: load::Recipe,
     summary: Summary,
     /// The changes since the summary's estimates were taken.
     unsurveyed_changes: u64,
@@ -130,6 +137,16 @@ impl Graph {
         self.directed
     }
 
+    /// Whether it was built so that it can have neither parallel edges nor self-loops.
+    pub fn is_simple(&self) -> bool {
+        self.recipe.rules.keeping_option().is_none()
+    }
+
+    /// The values of a further column, by the slots of the outgoing lists.
+    pub(crate) fn column(&self, name: &str) -> Option<&WeightColumn> {
+        self.outgoing.columns.get(self.recipe.columns.iter().position(|known| known == name)?)
+    }
+
     /// The name of the policy that partitioned it.
     pub fn policy_name(&self) -> &str {
         self.cut.policy().name()
@@ -148,7 +165,10 @@ impl Graph {
         }
         // Not `get_or_init`: a thread that waits inside rayon may take up a task that calls this.
         self.incoming.get().unwrap_or_else(|| {
-            let transposed = Adjacency { is_transposed: true, ..load::transpose(&self.outgoing) };
+            let transposed = Adjacency {
+                is_transposed: true,
+                ..load::transpose(&self.outgoing, self.recipe.rules)
+            };
             self.incoming.get_or_init(|| transposed)
         })
     }

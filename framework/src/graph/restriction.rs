@@ -6,7 +6,7 @@ use super::adjacency::Span;
 use super::weight_column::WeightColumn;
 use super::{Adjacency, Graph, Proxy, Summary};
 use crate::Host;
-use crate::memory::{large_capacity, large_collect, zeroed};
+use crate::memory::{large_capacity, large_collect};
 
 impl Graph {
     /// The same vertices and proxies, with only the edges between proxies that `keep` marks.
@@ -25,6 +25,8 @@ impl Graph {
             sharing: self.sharing.clone(),
             directory: self.directory.clone(),
             cut: self.cut.clone(),
+            recipe: self.recipe.clone(),
+            attachments: Default::default(),
             summary: Summary { edges, ..self.summary },
             ..*self
         }
@@ -34,24 +36,32 @@ impl Graph {
 impl Adjacency {
     #[inline]
     fn restricted(&self, keep: &[bool]) -> Self {
-        let (width, mut neighbors) = (self.weights.width, large_capacity(self.edge_count));
-        let mut words = zeroed::<u64>(WeightColumn::words_for(width, self.edge_count));
-        let (old, new) = (self.weights.typed::<u8>(), bytemuck::cast_slice_mut(&mut words));
-        let (bytes, stays) = (width.bytes(), |proxy: Proxy| keep[proxy.index()]);
+        let stays = |proxy: Proxy| keep[proxy.index()];
+        let kept = |from| {
+            let slots = if stays(from) { self.slots(from) } else { 0..0 };
+            slots.filter(|&slot| stays(self.neighbors[slot]))
+        };
+        let mut neighbors = large_capacity(self.edge_count);
         let spans = large_collect(self.proxies().map(|from| {
             let start = neighbors.len();
-            for slot in if stays(from) { self.slots(from) } else { 0..0 } {
-                if stays(self.neighbors[slot]) {
-                    if bytes > 0 {
-                        new[neighbors.len() * bytes..][..bytes]
-                            .copy_from_slice(&old[slot * bytes..][..bytes]);
-                    }
-                    neighbors.push(self.neighbors[slot]);
-                }
-            }
+            neighbors.extend(kept(from).map(|slot| self.neighbors[slot]));
             Span { start, len: (neighbors.len() - start) as u32 }
         }));
-        let (edge_count, weights) = (neighbors.len(), WeightColumn { width, words: words.into() });
-        Self { spans: spans.into(), neighbors: neighbors.into(), weights, edge_count }
+        let edge_count = neighbors.len();
+        let select = |column: &WeightColumn| {
+            let runs = self.proxies().flat_map(kept).map(|slot| slot..slot + 1);
+            WeightColumn::join(
+                column.width,
+                [(column.select(runs, edge_count), edge_count)].into_iter(),
+            )
+        };
+        Self {
+            spans: spans.into(),
+            neighbors: neighbors.into(),
+            weights: select(&self.weights),
+            columns: self.columns.iter().map(select).collect(),
+            edge_count,
+            is_transposed: self.is_transposed,
+        }
     }
 }

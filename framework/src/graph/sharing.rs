@@ -99,7 +99,7 @@ pub(crate) struct Sharing {
     mirror_ends: OnceLock<MirrorEnds>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct MirrorEnds {
     by_proxy: Arc<[Ends]>,
     distinct: Vec<Ends>,

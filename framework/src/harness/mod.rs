@@ -94,6 +94,7 @@ fn start(
     crate::memory::keep_freed_blocks();
     let report = |error: &Error| _ = error.report(program);
     let settings = Settings {
+        watcher: None,
         threads: common.threads.unwrap_or(0),
         added_latency: Duration::from_micros(common.added_latency.into()),
         last_resort: Some(&report),

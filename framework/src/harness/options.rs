@@ -64,7 +64,7 @@ pub(super) struct Common {
     sync_without: Vec<Optimisation>,
 
     /// Delay every message between ranks by this much, to simulate a network
-    #[arg(long, value_name = "MICROSECONDS", default_value_t = 0, value_parser = clap::value_parser!(u32).range(..=100_000), help_heading = MEASURING)]
+    #[arg(long = "added-latency", id = "common added-latency", value_name = "MICROSECONDS", default_value_t = 0, value_parser = clap::value_parser!(u32).range(..=100_000), help_heading = MEASURING)]
     pub added_latency: u32,
 
     /// Print a completion script for this shell, and exit
@@ -141,10 +141,20 @@ pub(super) fn parse<Options: Parser>(program: &str) -> Result<(Invocation, Optio
         Some(own) => format!("{own}, on Roundwise {}", crate::version()),
         None => crate::version(),
     };
-    let offers_weighted = own.get_arguments().any(|option| option.get_long() == Some("weighted"));
+    let own_options = Vec::from_iter(
+        own.get_arguments().filter_map(|option| option.get_long().map(String::from)),
+    );
+    let offers_weighted = own_options.iter().any(|option| option == "weighted");
     // Adding the common options clears the description.
     let (about, long_about) = (own.get_about().cloned(), own.get_long_about().cloned());
     let mut command = Common::augment_args(own).name(program.to_owned()).version(version);
+    // An app may be older than a common option of the same name, and then its own wins. The ids of
+    // the common options that came after the first release start with `common`.
+    for (long, id) in own_options.iter().map(|long| (long, format!("common {long}"))) {
+        if command.get_arguments().any(|option| *option.get_id() == *id) {
+            command = command.mut_arg(id, |option| option.long(format!("common-{long}")));
+        }
+    }
     command = about.into_iter().fold(command, Command::about);
     command = long_about.into_iter().fold(command, Command::long_about);
     if let Some(shell) = completions_asked_for() {

@@ -59,6 +59,19 @@ pub(crate) fn read(
     Ok((share, info))
 }
 
+/// Reads this rank's share of a table of vertices, each as a self-loop whose weight is its value.
+pub(crate) fn read_values(
+    host: &Host,
+    path: &Path,
+    options: &ReadOptions,
+    column: Option<&str>,
+    weights: WeightUse,
+) -> Result<(Share, FileInfo)> {
+    let (source, mut file) =
+        on_first_rank(host, || Opened::vertex_values(path, options, column, weights))?;
+    Ok((read_body(host, &mut file, source, options)?, file.info))
+}
+
 /// Opens a file on rank 0, which keeps the source, and tells all ranks what it found there.
 fn on_first_rank<T: crate::transport::Message>(
     host: &Host,

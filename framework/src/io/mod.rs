@@ -20,13 +20,13 @@ mod source;
 mod tests;
 mod text;
 mod weight;
+mod weight_columns;
 #[cfg(any(test, fuzzing))]
 pub(crate) mod whole;
 
-pub(crate) use self::graph_file::read;
+pub(crate) use self::graph_file::{read, read_values};
 pub use self::lines::{Line, Lines};
 pub use self::options::{FileInfo, Format, ReadOptions};
-pub use self::share::Weight;
 pub use self::side_columns::SideColumns;
 pub(crate) use self::source::{COMPRESSED_ENDINGS, part, stem_and_ending};
 pub use self::weight::WeightUse;

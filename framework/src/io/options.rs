@@ -6,6 +6,9 @@ use std::path::{Path, PathBuf};
 use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
+use crate::multigraph::EdgeRules;
+use crate::{ParallelEdges, SelfLoops, WeightUse};
+
 /// A way of storing a graph in a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, ValueEnum, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -87,8 +90,25 @@ pub struct ReadOptions {
     pub unweighted: bool,
 
     /// Names are numbers however they are spelt: 2, 2.0 and 02 are one vertex
-    #[arg(long)]
+    #[arg(long = "numeric-names", id = "common numeric-names")]
     pub numeric_names: bool,
+
+    /// What becomes of several edges between two vertices [default: lightest, in most apps]
+    #[arg(long = "parallel-edges", id = "common parallel-edges", value_name = "R")]
+    pub parallel_edges: Option<ParallelEdges>,
+
+    /// What becomes of an edge from a vertex to itself [default: drop, in most apps]
+    #[arg(long = "self-loops", id = "common self-loops", value_name = "R")]
+    pub self_loops: Option<SelfLoops>,
+
+    /// Further columns of numbers to keep with each edge, by header name or by number from 1. See
+    /// [`EdgeField::from_column`](crate::EdgeField::from_column).
+    #[arg(skip)]
+    pub edge_columns: Vec<String>,
+
+    /// The app's own choice, where the user makes none.
+    #[arg(skip)]
+    pub(crate) default_rules: EdgeRules,
 
     /// About how many times the job will go over the edges, if that is known. Loading leaves out
     /// work that a few passes cannot repay, such as numbering a road map for locality.
@@ -101,6 +121,15 @@ pub struct ReadOptions {
 }
 
 impl ReadOptions {
+    pub(crate) fn edge_rules(&self, weights: WeightUse) -> EdgeRules {
+        let parallel = match self.parallel_edges.unwrap_or(self.default_rules.parallel) {
+            ParallelEdges::Keep => ParallelEdges::Keep,
+            _ if weights == WeightUse::Ignored => ParallelEdges::Lightest,
+            rule => rule,
+        };
+        EdgeRules { parallel, loops: self.self_loops.unwrap_or(self.default_rules.loops) }
+    }
+
     /// Whether the user chose a direction, and if so whether it is "directed".
     pub(super) fn direction(&self) -> Option<bool> {
         (self.directed || self.undirected).then_some(!self.undirected)

@@ -2,6 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::weight_columns::close_gaps;
+pub(crate) use super::weight_columns::{Weights, Width};
+use crate::Weight;
+
 /// One rank's part of a graph's edge records, with repeats and self-loops still in it.
 pub(crate) struct Share {
     pub chunks: Vec<Chunk>,
@@ -47,6 +51,12 @@ impl Texts {
         self.ends.push(self.joined.len());
     }
 
+    /// Appends a text, and returns its index.
+    pub fn key(&mut self, text: &str) -> u64 {
+        self.push(text);
+        self.len() as u64 - 1
+    }
+
     #[inline]
     pub fn get(&self, index: usize) -> &str {
         let start = index.checked_sub(1).map_or(0, |before| self.ends[before]);
@@ -73,6 +83,8 @@ pub(crate) struct Chunk {
     pub targets: Keys,
     /// Chunks may differ in their variant.
     pub weights: Weights,
+    /// The further values of the edges. A chunk with no record may lack them.
+    pub columns: Vec<Weights>,
 }
 
 impl Chunk {
@@ -82,14 +94,8 @@ impl Chunk {
     /// An empty chunk with room for records whose keys are narrow and whose weights are this wide.
     pub fn with_capacity(records: usize, width: Width) -> Self {
         let keys = || Keys::Narrow(Vec::with_capacity(records));
-        let weights = match width {
-            Width::Unit => Weights::Unit,
-            Width::Byte => Weights::Byte(Vec::with_capacity(records)),
-            Width::Word => Weights::Word(Vec::with_capacity(records)),
-            Width::Long => Weights::Long(Vec::with_capacity(records)),
-            Width::Real => Weights::Real(Vec::with_capacity(records)),
-        };
-        Self { sources: keys(), targets: keys(), weights }
+        let weights = Weights::with_capacity(records, width);
+        Self { sources: keys(), targets: keys(), weights, columns: Vec::new() }
     }
 
     #[inline]
@@ -114,6 +120,18 @@ impl Chunk {
         self.push(source, target, (!is_implied).then_some(weight));
     }
 
+    /// Gives the last record its further values.
+    pub fn push_values(&mut self, values: impl ExactSizeIterator<Item = Weight>) {
+        let earlier = self.len() - 1;
+        self.columns.resize(values.len(), Weights::Unit);
+        self.columns.iter_mut().zip(values).for_each(|(column, value)| column.push(earlier, value));
+    }
+
+    /// The further values of a record.
+    pub fn values(&self, index: usize) -> impl ExactSizeIterator<Item = Weight> {
+        self.columns.iter().map(move |column| column.get(index))
+    }
+
     /// The weight of a record, if the chunk has weights.
     #[inline(always)]
     pub fn weight(&self, index: usize) -> Option<Weight> {
@@ -122,26 +140,14 @@ impl Chunk {
 
     /// Removes the records at these ascending indices, and keeps the order of the others.
     pub fn remove(&mut self, indices: &[usize]) {
-        fn close_gaps<T: Copy>(column: &mut Vec<T>, gaps: &[usize]) {
-            for (closed, &gap) in gaps.iter().enumerate() {
-                let next = gaps.get(closed + 1).map_or(column.len(), |&next| next);
-                column.copy_within(gap + 1..next, gap - closed);
-            }
-            column.truncate(column.len() - gaps.len());
-        }
         for keys in [&mut self.sources, &mut self.targets] {
             match keys {
                 Keys::Narrow(keys) => close_gaps(keys, indices),
                 Keys::Wide(keys) => close_gaps(keys, indices),
             }
         }
-        match &mut self.weights {
-            Weights::Unit => {}
-            Weights::Byte(weights) => close_gaps(weights, indices),
-            Weights::Word(weights) => close_gaps(weights, indices),
-            Weights::Long(weights) => close_gaps(weights, indices),
-            Weights::Real(weights) => close_gaps(weights, indices),
-        }
+        self.weights.remove(indices);
+        self.columns.iter_mut().for_each(|column| column.remove(indices));
     }
 
     pub fn shrink_to_fit(&mut self) {
@@ -151,13 +157,8 @@ impl Chunk {
                 Keys::Wide(keys) => keys.shrink_to_fit(),
             }
         }
-        match &mut self.weights {
-            Weights::Unit => {}
-            Weights::Byte(weights) => weights.shrink_to_fit(),
-            Weights::Word(weights) => weights.shrink_to_fit(),
-            Weights::Long(weights) => weights.shrink_to_fit(),
-            Weights::Real(weights) => weights.shrink_to_fit(),
-        }
+        self.weights.shrink_to_fit();
+        self.columns.iter_mut().for_each(Weights::shrink_to_fit);
     }
 }
 
@@ -234,203 +235,5 @@ impl Keys {
             Self::Narrow(keys) => keys,
             Self::Wide(_) => unreachable!("places fit in 32 bits"),
         }
-    }
-}
-
-/// The weight of one edge.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub enum Weight {
-    /// A whole number that is not negative.
-    Integer(u64),
-    /// Any other number.
-    Real(f64),
-}
-
-impl Weight {
-    /// The nearest `f64`.
-    #[inline]
-    pub fn as_f64(self) -> f64 {
-        match self {
-            Self::Integer(weight) => weight as f64,
-            Self::Real(weight) => weight,
-        }
-    }
-
-    pub(crate) fn lighter(self, other: Self) -> Self {
-        if other.is_lighter_than(self) { other } else { self }
-    }
-
-    pub(crate) fn heavier(self, other: Self) -> Self {
-        if self.is_lighter_than(other) { other } else { self }
-    }
-
-    pub(crate) fn is_lighter_than(self, other: Self) -> bool {
-        match (self, other) {
-            (Self::Integer(this), Self::Integer(other)) => this < other,
-            _ => self.as_f64() < other.as_f64(),
-        }
-    }
-}
-
-impl From<u64> for Weight {
-    fn from(weight: u64) -> Self {
-        Self::Integer(weight)
-    }
-}
-
-impl From<f64> for Weight {
-    fn from(weight: f64) -> Self {
-        Self::Real(weight)
-    }
-}
-
-/// So that a plain literal will do for a weight.
-impl From<i32> for Weight {
-    fn from(weight: i32) -> Self {
-        weight.try_into().map_or(Self::Real(weight.into()), Self::Integer)
-    }
-}
-
-/// A column of weights, as narrow as they fit.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(crate) enum Weights {
-    /// No column: every edge counts 1.
-    #[default]
-    Unit,
-    Byte(#[serde(with = "crate::raw")] Vec<u8>),
-    Word(#[serde(with = "crate::raw")] Vec<u32>),
-    Long(#[serde(with = "crate::raw")] Vec<u64>),
-    Real(#[serde(with = "crate::raw")] Vec<f64>),
-}
-
-/// The variants of [`Weights`], each able to stand for those before it.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub(crate) enum Width {
-    #[default]
-    Unit,
-    Byte,
-    Word,
-    Long,
-    Real,
-}
-
-impl Width {
-    /// The bytes of one weight.
-    #[inline]
-    pub fn bytes(self) -> usize {
-        match self {
-            Self::Unit => 0,
-            Self::Byte => 1,
-            Self::Word => 4,
-            Self::Long | Self::Real => 8,
-        }
-    }
-
-    /// The narrowest column that stores this weight.
-    #[inline]
-    pub fn of(weight: Weight) -> Self {
-        match weight {
-            Weight::Integer(0..=0xff) => Self::Byte,
-            Weight::Integer(0x100..=0xffff_ffff) => Self::Word,
-            Weight::Integer(_) => Self::Long,
-            Weight::Real(_) => Self::Real,
-        }
-    }
-}
-
-impl Weights {
-    #[inline]
-    pub fn width(&self) -> Width {
-        match self {
-            Self::Unit => Width::Unit,
-            Self::Byte(_) => Width::Byte,
-            Self::Word(_) => Width::Word,
-            Self::Long(_) => Width::Long,
-            Self::Real(_) => Width::Real,
-        }
-    }
-
-    #[inline]
-    pub fn get(&self, index: usize) -> Weight {
-        match self {
-            Self::Unit => Weight::Integer(1),
-            Self::Byte(weights) => Weight::Integer(weights[index].into()),
-            Self::Word(weights) => Weight::Integer(weights[index].into()),
-            Self::Long(weights) => Weight::Integer(weights[index]),
-            Self::Real(weights) => Weight::Real(weights[index]),
-        }
-    }
-
-    /// A column of this width, from the [`bytes`](Self::bytes) of one.
-    pub fn from_bytes(width: Width, bytes: &[u8]) -> Self {
-        match width {
-            Width::Unit => Self::Unit,
-            Width::Byte => Self::Byte(bytes.to_vec()),
-            Width::Word => Self::Word(bytemuck::pod_collect_to_vec(bytes)),
-            Width::Long => Self::Long(bytemuck::pod_collect_to_vec(bytes)),
-            Width::Real => Self::Real(bytemuck::pod_collect_to_vec(bytes)),
-        }
-    }
-
-    /// The weights at these indices.
-    pub fn select(&self, indices: impl Iterator<Item = usize>) -> Self {
-        match self {
-            Self::Unit => Self::Unit,
-            Self::Byte(weights) => Self::Byte(indices.map(|index| weights[index]).collect()),
-            Self::Word(weights) => Self::Word(indices.map(|index| weights[index]).collect()),
-            Self::Long(weights) => Self::Long(indices.map(|index| weights[index]).collect()),
-            Self::Real(weights) => Self::Real(indices.map(|index| weights[index]).collect()),
-        }
-    }
-
-    pub fn bytes(&self) -> &[u8] {
-        match self {
-            Self::Unit => &[],
-            Self::Byte(weights) => weights,
-            Self::Word(weights) => bytemuck::cast_slice(weights),
-            Self::Long(weights) => bytemuck::cast_slice(weights),
-            Self::Real(weights) => bytemuck::cast_slice(weights),
-        }
-    }
-
-    /// Appends a weight to a column that holds `len` of them, widening it if need be.
-    #[inline(always)]
-    pub fn push(&mut self, len: usize, weight: Weight) {
-        match (&mut *self, weight) {
-            (Self::Byte(weights), Weight::Integer(weight @ ..=0xff)) => weights.push(weight as u8),
-            (Self::Word(weights), Weight::Integer(weight @ ..=0xffff_ffff)) => {
-                weights.push(weight as u32)
-            }
-            (Self::Long(weights), Weight::Integer(weight)) => weights.push(weight),
-            (Self::Real(weights), weight) => weights.push(weight.as_f64()),
-            _ => self.widen_and_push(len, weight),
-        }
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn widen_and_push(&mut self, len: usize, weight: Weight) {
-        self.widen(len, Width::of(weight));
-        self.push(len, weight);
-    }
-
-    /// Makes a column of `len` weights at least this wide.
-    #[cold]
-    pub fn widen(&mut self, len: usize, width: Width) {
-        if width <= self.width() {
-            return;
-        }
-        let weights = (0..len).map(|index| self.get(index));
-        let integers = weights.clone().map(|weight| match weight {
-            Weight::Integer(weight) => weight,
-            Weight::Real(_) => unreachable!("no column is wider than a real one"),
-        });
-        *self = match width {
-            Width::Unit => Self::Unit,
-            Width::Byte => Self::Byte(integers.map(|weight| weight as u8).collect()),
-            Width::Word => Self::Word(integers.map(|weight| weight as u32).collect()),
-            Width::Long => Self::Long(integers.collect()),
-            Width::Real => Self::Real(weights.map(Weight::as_f64).collect()),
-        };
     }
 }

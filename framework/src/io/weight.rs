@@ -5,12 +5,9 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use super::share::Weight;
 use super::source::quoted;
-use crate::Name;
-
-/// An `f64` holds every whole number below this.
-pub(super) const EXACT: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
+use crate::weight::EXACT;
+use crate::{Name, Weight};
 
 /// What a run does with the weights of a graph.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

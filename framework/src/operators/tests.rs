@@ -268,7 +268,7 @@ fn compare_traffic(host: &Host, graph: &Graph, outgoing: bool) {
     assert_no_more(found, explicit, 2);
 
     // Masters that are set to better values need not tell the mirrors that take offers.
-    let start = |master, old| if graph.id(master) % 7 == 0 { 0 } else { old };
+    let start = |master, old| if graph.id(master).is_multiple_of(7) { 0 } else { old };
     let explicit = traffic(host, graph, || {
         let mut distance = Field::new(graph, u64::MAX);
         distance.set_each(graph.masters(), start);

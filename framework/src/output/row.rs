@@ -47,6 +47,13 @@ impl Row {
     /// Adds a length, or `inf` for an infinite one.
     #[inline]
     pub fn length(&mut self, length: impl Length) -> &mut Self {
+        fn is_negative_integer<L: Length>(length: L) -> bool {
+            L::IS_SIGNED && !L::IS_REAL && length < L::ZERO
+        }
+        if is_negative_integer(length) {
+            // As a weight it might round.
+            return self.verbatim(&length.to_string());
+        }
         self.cell(length.finite().unwrap_or(Weight::Real(f64::INFINITY)))
     }
 

@@ -7,7 +7,7 @@ use super::merge::merge;
 use super::pieces::{Fill, Pieces};
 use super::row::Dialect;
 use super::{OutputFile, Row};
-use crate::{Frontier, Graph, Host, Message, Name, Proxy, Result};
+use crate::{Edge, Frontier, Graph, Host, Message, Name, Proxy, Result};
 
 /// A table of results that all ranks write together: TSV, or CSV if its path ends in `.csv`.
 ///
@@ -94,6 +94,30 @@ impl Table {
                     fill(values, &names.get(ids.get(index)), &mut piece.rows);
                     piece.end_key();
                 }
+            }
+        })
+    }
+
+    /// Writes a row for each wanted edge, by source and then by target. `fill` adds what follows
+    /// their names.
+    pub(crate) fn write_edges(
+        &mut self,
+        host: &Host,
+        graph: &Graph,
+        wanted: &dyn Fn(Edge) -> bool,
+        fill: &(dyn Fn(Edge, &mut Row) + Sync),
+    ) -> Result<()> {
+        let ends = |edge: &Edge| [graph.id(edge.from), graph.id(edge.to)];
+        let is_first = |edge: &Edge| graph.is_directed() || ends(edge).is_sorted();
+        let mut edges =
+            Vec::from_iter(graph.outgoing().iter().filter(is_first).filter(|&edge| wanted(edge)));
+        edges.sort_by_cached_key(ends);
+        let names = graph.name_table(host, edges.iter().flat_map(ends));
+        self.write_keyed(host, edges.len(), &|index| ends(&edges[index]), &|keys, piece| {
+            for edge in &edges[keys] {
+                let [source, target] = ends(edge).map(|id| names.get(id));
+                fill(*edge, piece.rows.cell(&*source).cell(&*target));
+                piece.end_key();
             }
         })
     }

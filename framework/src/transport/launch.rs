@@ -1,7 +1,7 @@
 //! Starts ranks, and brings them to a common end.
 
 use std::any::Any;
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::time::Duration;
 
 use rayon::ThreadPoolBuilder;
@@ -12,7 +12,7 @@ use super::delay::Delayed;
 use super::host::Placement;
 use super::link::{Link, Outcome};
 use crate::system::cores;
-use crate::{Error, Result};
+use crate::{Error, Progress, Result};
 
 /// Each rank is a thread with an inbox for every other.
 pub(crate) const MOST_RANKS: usize = 1024;
@@ -28,6 +28,7 @@ pub(crate) struct Settings<'a> {
     pub added_latency: Duration,
     /// Tells the user of an error, just before ranks that would not stop are ended by force.
     pub last_resort: Option<&'a (dyn Fn(&Error) + Sync)>,
+    pub watcher: Option<&'a Progress>,
 }
 
 /// Runs `program` on `ranks` ranks inside this process, and returns what each returned.
@@ -64,7 +65,8 @@ pub(crate) fn run_in_process<T: Send>(
     let mut results: Vec<Option<Result<T>>> = (0..ranks).map(|_| None).collect();
     let ends = Channels::connect(ranks).into_iter().zip(&mut results).enumerate();
     start_each(&pools, &mut ends.into_iter(), &|(rank, (channels, result))| {
-        let host = host_in_process(channels, rank, ranks, settings.added_latency);
+        let mut host = host_in_process(channels, rank, ranks, settings.added_latency);
+        host.progress = settings.watcher.map(|watcher| watcher.for_rank(rank)).unwrap_or_default();
         host.link.borrow_mut().crowded = crowded;
         *result = Some(conclude(&host, settings, program).0);
     });
@@ -131,6 +133,11 @@ pub(super) fn conclude<T>(
     let last_resort = settings.last_resort.map(|report| report as &dyn Fn(&Error));
     let (rank, error) = host.link.borrow_mut().fail(outcome, last_resort);
     (Err(error), rank)
+}
+
+/// Leaves a rank's program from any depth and any of its threads, as if it had returned this error.
+pub(crate) fn end_with(error: Error) -> ! {
+    resume_unwind(Box::new(Outcome::Failed(error)))
 }
 
 fn outcome_of_unwinding(rank: usize, payload: Box<dyn Any + Send>) -> Outcome {

@@ -86,8 +86,9 @@ impl<'h> Step<'h> {
     #[track_caller]
     fn with_tag(host: &'h Host, name: &'static str, tag: u16, own_error: Option<Error>) -> Self {
         if let Some(error) = &host.link.borrow().left_step_with {
-            resume_unwind(Box::new(Outcome::Failed(error.clone())));
+            super::launch::end_with(error.clone());
         }
+        host.progress.end_if_stopped();
         let (caller, started) = (Location::caller(), Instant::now());
         let step = Self { host, name, caller, tag, started, own_error, relay: None };
         if cfg!(debug_assertions) && host.ranks() > 1 {

@@ -11,7 +11,10 @@ use std::process::ExitCode;
 
 use answers::Answers;
 use groups::Groups;
-use roundwise::{Change, Graph, Job, Name, Result, UpdateOptions, Updates, Weight, WeightUse};
+use roundwise::{
+    Change, Graph, Job, Name, ParallelEdges, Result, SelfLoops, UpdateOptions, Updates, Weight,
+    WeightUse,
+};
 use roundwise_apps::cli::{self, SourcesFile};
 use roundwise_apps::sssp;
 use rows::Columns;
@@ -77,6 +80,7 @@ fn main() -> ExitCode {
         if updates.is_none() {
             let listed = file.as_ref().map_or(1, |file| file.group_count() as u64);
             job.expect_passes(options.groups.unwrap_or(listed));
+            job.allow_multigraph(ParallelEdges::Lightest, SelfLoops::Drop);
         }
         let mut graph = job.load(WeightUse::NonNegative)?;
         let groups = Groups::new(job, &graph, &options.source, file.as_ref(), options.groups)?;

@@ -89,10 +89,16 @@ impl Index {
         Ok(Self { lengths, closed: HashSet::new(), is_stale: false })
     }
 
-    /// A copy of the graph cut into regions, if its own partition would give the index a much
-    /// larger top.
+    /// As [`build`](Self::build), but where the graph's partition would give the index a large top,
+    /// the index is for a copy that is cut into regions and comes with it.
     #[inline]
-    pub fn better_partition(host: &Host, graph: &Graph) -> Result<Option<Graph>> {
+    pub fn build_or_repartition(host: &Host, graph: &Graph) -> Result<(Self, Option<Graph>)> {
+        let copy = Self::better_partition(host, graph)?;
+        Ok((Self::build(host, copy.as_ref().unwrap_or(graph))?, copy))
+    }
+
+    #[inline]
+    fn better_partition(host: &Host, graph: &Graph) -> Result<Option<Graph>> {
         let border = topology::border_len(host, graph);
         let is_settled =
             Self::is_attached(graph) || graph.policy_name() == Partition::Regions.name();

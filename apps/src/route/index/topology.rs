@@ -49,6 +49,9 @@ impl Topology {
         if summary.weights.lightest.as_f64() < 0.0 {
             return Err(Error::new("shortest paths need weights that are not negative"));
         }
+        if !graph.is_simple() {
+            return Err(Error::new("the route index needs a simple graph"));
+        }
         let vertices = summary.vertices as usize;
         if is_social(graph) {
             return Err(no_separators());

@@ -1,8 +1,9 @@
 //! Builds a graph from edges in memory.
 
-use super::Numbered;
+use super::{Numbered, Recipe, records};
 use crate::io::share::{Chunk, Naming, Share, Texts};
-use crate::{Error, Graph, Host, Name, Partition, Result, Weight};
+use crate::multigraph::EdgeRules;
+use crate::{Error, Graph, Host, Name, ParallelEdges, Partition, Result, SelfLoops, Weight};
 
 /// Collects edges in memory, and partitions them into a [`Graph`].
 ///
@@ -25,14 +26,20 @@ use crate::{Error, Graph, Host, Name, Partition, Result, Weight};
 #[derive(Clone, Debug)]
 pub struct GraphBuilder {
     directed: bool,
-    edges: Vec<(Name, Name, Weight)>,
-    vertices: Vec<Name>,
+    recipe: Recipe,
+    /// Their keys are numbers until a name is text, and from then on index `texts`.
+    chunks: Vec<Chunk>,
+    vertices: Vec<u64>,
+    texts: Option<Texts>,
+    /// Why the first edge that cannot be built is wrong.
+    fault: Option<String>,
 }
 
 impl GraphBuilder {
     /// Starts a graph whose edges lead one way.
     pub fn directed() -> Self {
-        Self { directed: true, edges: Vec::new(), vertices: Vec::new() }
+        let (recipe, chunks, vertices, texts, fault) = Default::default();
+        Self { directed: true, recipe, chunks, vertices, texts, fault }
     }
 
     /// Starts a graph whose edges lead both ways.
@@ -40,85 +47,138 @@ impl GraphBuilder {
         Self { directed: false, ..Self::directed() }
     }
 
+    /// Chooses what becomes of parallel edges and self-loops.
+    pub fn multigraph(&mut self, parallel: ParallelEdges, loops: SelfLoops) -> &mut Self {
+        self.recipe.rules = EdgeRules { parallel, loops };
+        self
+    }
+
+    /// Names the further values that [each edge](Self::edge_with_values) will have.
+    pub fn columns(&mut self, names: &[&str]) -> &mut Self {
+        self.recipe.columns = names.iter().map(|&name| name.into()).collect();
+        self
+    }
+
     /// Adds an edge of weight 1, and its ends.
     pub fn edge(&mut self, source: impl Into<Name>, target: impl Into<Name>) -> &mut Self {
         self.weighted_edge(source, target, 1)
     }
 
-    /// Adds an edge, and its ends. The weight must be finite and not negative.
+    /// Adds an edge, and its ends. The weight must be finite, and may be negative.
     pub fn weighted_edge(
         &mut self,
         source: impl Into<Name>,
         target: impl Into<Name>,
         weight: impl Into<Weight>,
     ) -> &mut Self {
-        self.edges.push((source.into(), target.into(), weight.into()));
-        self
+        self.add([source.into(), target.into()], weight.into(), &[])
+    }
+
+    /// Adds an edge with a weight, and a value for each of the [`columns`](Self::columns).
+    pub fn edge_with_values(
+        &mut self,
+        source: impl Into<Name>,
+        target: impl Into<Name>,
+        weight: impl Into<Weight>,
+        values: impl IntoIterator<Item: Into<Weight>>,
+    ) -> &mut Self {
+        let values = Vec::from_iter(values.into_iter().map(Into::into));
+        self.add([source.into(), target.into()], weight.into(), &values)
     }
 
     /// Adds a vertex, which need have no edge.
     pub fn vertex(&mut self, name: impl Into<Name>) -> &mut Self {
-        self.vertices.push(name.into());
+        let [key] = self.keys(&[name.into()]);
+        self.vertices.push(key);
         self
+    }
+
+    #[inline]
+    fn add(&mut self, ends: [Name; 2], weight: Weight, values: &[Weight]) -> &mut Self {
+        if !weight.as_f64().is_finite() || values.len() != self.recipe.columns.len() {
+            return self.refuse(&ends, weight, values.len());
+        }
+        let [source, target] = self.keys(&ends);
+        if self.chunks.last().is_none_or(|chunk| chunk.len() == Chunk::RECORDS) {
+            self.chunks.push(Chunk::default());
+        }
+        let chunk = self.chunks.last_mut().expect("there is a chunk with room");
+        chunk.push_record(source, target, weight);
+        if !values.is_empty() {
+            chunk.push_values(values.iter().copied());
+        }
+        self
+    }
+
+    #[cold]
+    fn refuse(&mut self, [source, target]: &[Name; 2], weight: Weight, values: usize) -> &mut Self {
+        let cause = match weight.as_f64() {
+            weight if !weight.is_finite() => format!("the weight {weight}, which is not finite"),
+            _ => format!("{values} further values, for {} columns", self.recipe.columns.len()),
+        };
+        self.fault.get_or_insert(format!("the edge from '{source}' to '{target}' has {cause}"));
+        self
+    }
+
+    #[inline]
+    fn keys<const N: usize>(&mut self, names: &[Name; N]) -> [u64; N] {
+        let numbers = names.each_ref().map(Name::number);
+        if self.texts.is_none() && !numbers.contains(&None) {
+            return numbers.map(Option::unwrap_or_default);
+        }
+        let texts = self.spell_out();
+        names.each_ref().map(|name| texts.key(&name.to_string()))
+    }
+
+    /// Makes all keys index the texts.
+    fn spell_out(&mut self) -> &mut Texts {
+        self.texts.get_or_insert_with(|| {
+            let mut texts = Texts::default();
+            let mut key = |number: u64| texts.key(&number.to_string());
+            for column in records::columns(&mut self.chunks) {
+                *column = column.iter().map(&mut key).collect();
+            }
+            self.vertices.iter_mut().for_each(|vertex| *vertex = key(*vertex));
+            texts
+        })
     }
 
     /// This rank's share of a builder that all ranks hold whole.
     pub(crate) fn share(&self, host: &Host) -> Self {
-        let (rank, ranks) = (host.rank(), host.ranks());
-        Self {
-            directed: self.directed,
-            edges: self.edges.iter().skip(rank).step_by(ranks).cloned().collect(),
-            vertices: self.vertices.iter().skip(rank).step_by(ranks).cloned().collect(),
+        let mut share = self.clone();
+        for chunk in &mut share.chunks {
+            let others = (0..chunk.len()).filter(|index| index % host.ranks() != host.rank());
+            chunk.remove(&Vec::from_iter(others));
         }
+        share
     }
 
     /// Partitions what all ranks added.
     #[track_caller]
     pub fn build(&self, host: &Host, partition: &Partition) -> Result<Graph> {
-        host.require_same("GraphBuilder::build", partition.name());
+        self.clone().into_graph(host, partition)
+    }
+
+    /// As [`build`](Self::build), with no copy of the edges.
+    #[track_caller]
+    pub fn into_graph(mut self, host: &Host, partition: &Partition) -> Result<Graph> {
+        let Recipe { rules, columns, .. } = &self.recipe;
+        host.require_same("GraphBuilder::build", &(partition.name(), rules, columns));
         if host.any(self.directed) && !self.directed {
             return Err(Error::new(
                 "some ranks build a directed graph, and some an undirected one",
             ));
         }
-        let is_valid = |weight: Weight| (0.0..f64::INFINITY).contains(&weight.as_f64());
-        if let Some((source, target, weight)) = self.edges.iter().find(|edge| !is_valid(edge.2)) {
-            let weight = weight.as_f64();
-            return Err(Error::new(format!(
-                "the edge from '{source}' to '{target}' has the weight {weight}, which is negative or not finite"
-            )));
+        let lacks_columns = |chunk: &Chunk| chunk.len() > 0 && chunk.columns.len() != columns.len();
+        if self.chunks.iter().any(lacks_columns) {
+            return Err(Error::new("the columns must be named before the first edge is added"));
         }
-        let names = self.edges.iter().flat_map(|edge| [&edge.0, &edge.1]).chain(&self.vertices);
-        let (keys, naming) = key_names(host, names, 2 * self.edges.len());
-        let to_chunk = |(edges, keys): (&[(Name, Name, Weight)], &[u64])| {
-            let mut chunk = Chunk::default();
-            for (edge, ends) in edges.iter().zip(keys.chunks(2)) {
-                chunk.push_record(ends[0], ends[1], edge.2);
-            }
-            chunk
-        };
-        let runs = self.edges.chunks(Chunk::RECORDS).zip(keys.chunks(2 * Chunk::RECORDS));
-        let share = Share { chunks: runs.map(to_chunk).collect(), naming, directed: self.directed };
-        Numbered::of(host, share)?.partition(host, partition)
-    }
-}
-
-/// A key for each name, and what the keys stand for. The first `ends` names are those of edges.
-pub(super) fn key_names<'n>(
-    host: &Host,
-    names: impl Iterator<Item = &'n Name> + Clone,
-    ends: usize,
-) -> (Vec<u64>, Naming) {
-    let numbers: Option<Vec<u64>> = names.clone().map(Name::number).collect();
-    let any_text = host.any(numbers.is_none());
-    match numbers.filter(|_| !any_text) {
-        Some(keys) => {
-            let extra = keys[ends..].to_vec();
-            (keys, Naming::Numbers { extra })
+        self.fault.iter().try_for_each(|fault| Err(Error::new(fault)))?;
+        if host.any(self.texts.is_some()) {
+            self.spell_out();
         }
-        None => {
-            let texts = Texts::from_iter(names.map(Name::to_string));
-            ((0..texts.len() as u64).collect(), Naming::Text(texts))
-        }
+        let Self { directed, recipe, chunks, vertices, texts, .. } = self;
+        let naming = texts.map_or(Naming::Numbers { extra: vertices }, Naming::Text);
+        Numbered::of(host, Share { chunks, naming, directed }, recipe)?.partition(host, partition)
     }
 }

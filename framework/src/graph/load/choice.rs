@@ -47,7 +47,10 @@ impl Numbered {
             )?,
         };
         let has_hubs = shape.is_some_and(|shape| shape.degree > SPARSE_DEGREE);
-        if has_hubs && self.layout.vertices >= LARGE && self.passes.repay_a_trial_of_regions() {
+        if has_hubs
+            && self.layout.vertices >= LARGE
+            && self.recipe.passes.repay_a_trial_of_regions()
+        {
             let regions = Regions::find(host, self)?;
             let mirrors =
                 |cut: &Cut, masters| regions.mirrors(host, cut.policy(), masters, &self.layout);
@@ -61,7 +64,7 @@ impl Numbered {
     fn suitable_cut(&self, host: &Host, Shape { degree, cut, skew }: Shape) -> Cut {
         let is_large = self.layout.vertices >= LARGE;
         let are_close = host.ranks() <= FEW_RANKS && host.is_on_one_machine();
-        let repays_regions = self.passes.repay_renumbering() || !are_close;
+        let repays_regions = self.recipe.passes.repay_renumbering() || !are_close;
         match degree <= SPARSE_DEGREE {
             true if is_large && cut > BAD_CUT && repays_regions => Cut::Regions,
             false if host.ranks() >= MANY_RANKS => Cut::Cartesian,

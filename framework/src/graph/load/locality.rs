@@ -5,8 +5,10 @@ use std::collections::VecDeque;
 use super::lists::Records;
 use super::passes::Passes;
 use super::records::Degrees;
+use crate::ParallelEdges;
 use crate::graph::{Adjacency, Proxy};
 use crate::memory::{large_collect, large_vec};
+use crate::multigraph::EdgeRules;
 
 /// A graph has hubs when the mean edge's end has this many times the mean degree.
 const HUB_SKEW: f64 = 4.0;
@@ -28,6 +30,7 @@ pub(super) fn arrange(
         let proxies = hubs_first(degrees);
         return (records.into_lists(Some(&proxies)), proxies);
     }
+    let (column_widths, repeats) = (records.column_widths, records.repeats);
     let draft = if are_lists { records.join_lists() } else { records.into_lists(None) };
     if !may_spend {
         let unchanged = large_collect(draft.proxies());
@@ -36,15 +39,18 @@ pub(super) fn arrange(
     let (proxies, chunks, width) = (patches(&draft), draft.to_chunks(), draft.weights.width);
     let list_lengths = &large_collect(draft.spans.iter().map(|span| span.len));
     drop(draft);
-    (Records { chunks, list_lengths, both_ways: false, width }.into_lists(Some(&proxies)), proxies)
+    let records = Records { column_widths, repeats, ..Records::new(chunks, list_lengths, width) };
+    (records.into_lists(Some(&proxies)), proxies)
 }
 
 /// The same edges, listed by their other end.
-pub(in crate::graph) fn transpose(adjacency: &Adjacency) -> Adjacency {
+pub(in crate::graph) fn transpose(adjacency: &Adjacency, rules: EdgeRules) -> Adjacency {
     let (mut chunks, width) = (adjacency.to_chunks(), adjacency.weights.width);
     chunks.iter_mut().for_each(|chunk| std::mem::swap(&mut chunk.sources, &mut chunk.targets));
     let list_lengths = &Degrees::count(&chunks, adjacency.proxy_count(), false).leaving;
-    Records { chunks, list_lengths, both_ways: false, width }.into_lists(None)
+    let repeats =
+        if rules.keeps_parallel_edges() { rules.parallel } else { ParallelEdges::Lightest };
+    Records { repeats, ..Records::new(chunks, list_lengths, width) }.into_lists(None)
 }
 
 fn has_hubs(degrees: &Degrees) -> bool {

@@ -34,15 +34,19 @@ use super::key_set::KeySet;
 use super::proxy_ids::ProxyIds;
 use super::sharing::NewMirror;
 use super::{Adjacency, Ends, Frontier, Graph, Proxy, Sharing};
-use crate::io::share::{Chunk, Share, Width};
+use crate::io::share::{Chunk, Naming, Share, Texts, Width};
 use crate::memory::{large_vec, release_freed_blocks};
+use crate::multigraph::EdgeRules;
 use crate::partition::Cut;
-use crate::{FileInfo, Host, Layout, Partition, ReadOptions, Result, WeightUse, parallel};
+use crate::{
+    Error, FileInfo, Format, Host, Layout, Name, ParallelEdges, Partition, ReadOptions, Result,
+    WeightSummary, WeightUse, parallel,
+};
 
 /// A graph whose vertices have their ids, before it is partitioned.
 pub(crate) struct Numbered {
     directory: Directory,
-    /// The keys are places among `ids`, and no record is a self-loop.
+    /// The keys are places among `ids`. Self-loops are gone, unless they are to stay.
     chunks: Vec<Chunk>,
     /// The vertices that this rank's records name. On a single rank, all vertices.
     ids: KeySet,
@@ -51,7 +55,30 @@ pub(crate) struct Numbered {
     both_ways: bool,
     counts: RecordCounts,
     layout: Layout,
-    passes: Passes,
+    recipe: Recipe,
+}
+
+/// How records are to become lists.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Recipe {
+    pub rules: EdgeRules,
+    /// The names of the further columns.
+    pub columns: Vec<String>,
+    pub passes: Passes,
+    /// Whether the records may hold each undirected edge twice, once from each end.
+    pub has_reverses: bool,
+}
+
+impl Recipe {
+    pub fn of(options: &ReadOptions, weights: WeightUse) -> Self {
+        let (rules, columns) = (options.edge_rules(weights), options.edge_columns.clone());
+        Self { rules, columns, passes: Passes(options.passes), has_reverses: false }
+    }
+
+    /// For the lists of a graph that this one has made.
+    fn again(&self) -> Self {
+        Self { passes: Passes::default(), has_reverses: true, ..self.clone() }
+    }
 }
 
 impl Graph {
@@ -95,14 +122,25 @@ impl Graph {
     pub fn repartitioned(&self, host: &Host, partition: &Partition) -> Result<Self> {
         let proxies = Vec::from_iter(self.proxies.iter());
         let names = self.names(host, &Vec::from_iter(proxies.iter().map(|&proxy| self.id(proxy))));
-        let (keys, naming) = builder::key_names(host, names.iter(), 0);
+        let numbers: Option<Vec<u64>> = names.iter().map(Name::number).collect();
+        let (keys, naming) = match (host.any(numbers.is_none()), numbers) {
+            (false, Some(numbers)) => (numbers.clone(), Naming::Numbers { extra: numbers }),
+            _ => {
+                let texts = Texts::from_iter(names.iter().map(Name::to_string));
+                ((0..texts.len() as u64).collect(), Naming::Text(texts))
+            }
+        };
         let mut key_of = vec![0; self.proxy_count()];
         proxies.iter().zip(keys).for_each(|(proxy, key)| key_of[proxy.index()] = key);
         let (mut chunks, largest) = (self.outgoing.to_chunks(), key_of.iter().copied().max());
         for column in records::columns(&mut chunks) {
             records::rekey(column, largest.unwrap_or(0), |proxy| key_of[proxy as usize]);
         }
-        let graph = Numbered::of(host, Share { chunks, naming, directed: self.directed })?;
+        let graph = Numbered::of(
+            host,
+            Share { chunks, naming, directed: self.directed },
+            self.recipe.again(),
+        )?;
         let copy = Numbered { counts: RecordCounts::of(&self.summary), ..graph }
             .partition(host, partition)?;
         Ok(Self { numeric_names: self.numeric_names, ..copy })
@@ -111,7 +149,7 @@ impl Graph {
 
 /// A graph that has been read, as far as its file had it built.
 pub(crate) enum Loaded {
-    Records(Share, Passes),
+    Records(Share, Recipe),
     Numbered(Box<Numbered>),
     Graph(Box<Graph>),
 }
@@ -128,13 +166,14 @@ impl Loaded {
             return Ok(stored);
         }
         let (share, info) = crate::io::read(host, path, options, weights)?;
-        Ok((Self::Records(share, Passes(options.passes)), info))
+        let has_reverses = matches!(info.format, Format::Metis | Format::Gapbs);
+        Ok((Self::Records(share, Recipe { has_reverses, ..Recipe::of(options, weights) }), info))
     }
 
     pub fn build(self, host: &Host, partition: &Partition) -> Result<Graph> {
         match self {
-            Self::Records(share, passes) => {
-                Numbered { passes, ..Numbered::of(host, share)? }.partition(host, partition)
+            Self::Records(share, recipe) => {
+                Numbered::of(host, share, recipe)?.partition(host, partition)
             }
             Self::Numbered(graph) => graph.partition(host, partition),
             Self::Graph(graph) => Ok(*graph),
@@ -151,13 +190,22 @@ pub(super) struct Built {
     pub directory: Directory,
     pub cut: Cut,
     pub layout: Layout,
+    pub recipe: Recipe,
 }
 
 impl Built {
     pub fn into_graph(self, host: &Host, directed: bool, counts: RecordCounts) -> Graph {
-        let Self { outgoing, ids, masters, sharing, directory, cut, layout } = self;
+        let Self { outgoing, ids, masters, sharing, directory, cut, layout, recipe } = self;
         Graph {
-            summary: survey::summarize(host, &outgoing, layout.vertices, directed, counts),
+            summary: survey::summarize(
+                host,
+                &outgoing,
+                layout.vertices,
+                directed,
+                recipe.rules,
+                counts,
+            ),
+            recipe,
             proxies: Frontier::all(ids.len()),
             shared: sharing.shared_proxies(),
             incoming: OnceLock::new(),
@@ -178,9 +226,10 @@ impl Built {
 }
 
 impl Numbered {
-    fn of(host: &Host, Share { mut chunks, naming, directed }: Share) -> Result<Self> {
+    fn of(host: &Host, share: Share, recipe: Recipe) -> Result<Self> {
+        let Share { mut chunks, naming, directed } = share;
         let (directory, ids) = numbering::number(host, &mut chunks, naming)?;
-        Ok(Self::new(host, directory, chunks, ids, directed))
+        Ok(Self::new(host, directory, chunks, ids, directed, recipe))
     }
 
     /// From records whose keys are places among `ids`.
@@ -190,15 +239,22 @@ impl Numbered {
         mut chunks: Vec<Chunk>,
         ids: KeySet,
         directed: bool,
+        recipe: Recipe,
     ) -> Self {
         let records = host.sum(chunks.iter().map(|chunk| chunk.len() as u64).sum::<u64>());
-        let self_loops =
-            host.sum(parallel::map(chunks.iter_mut(), drop_self_loops).iter().sum::<u64>());
-        let both_ways = !directed && !symmetry::lists_both_ways(host, &chunks, &ids);
+        let dropping = if recipe.rules.keeps_loops() { &mut [] } else { &mut chunks[..] };
+        let self_loops = host.sum(parallel::map(dropping.iter_mut(), drop_self_loops).iter().sum());
+        let may_pair_up = recipe.has_reverses || recipe.rules.ignores_repeats();
+        let mut both_ways =
+            !(directed || (may_pair_up && symmetry::lists_both_ways(host, &chunks, &ids)));
         let layout =
             Layout::new(host.ranks(), directory.vertex_count(), records << u32::from(both_ways));
-        let (counts, passes) = (RecordCounts { records, self_loops }, Passes::default());
-        Self { directory, chunks, ids, directed, both_ways, counts, layout, passes }
+        if both_ways && recipe.rules.keeps_loops() {
+            chunks.extend(parallel::map(chunks.iter(), reverses));
+            both_ways = false;
+        }
+        let counts = RecordCounts { records, self_loops };
+        Self { directory, chunks, ids, directed, both_ways, counts, layout, recipe }
     }
 
     /// From the edges of a graph that was built before, with ids for keys.
@@ -206,10 +262,12 @@ impl Numbered {
         host: &Host,
         directory: Directory,
         mut chunks: Vec<Chunk>,
-        (directed, counts, passes): (bool, RecordCounts, Passes),
+        (directed, mut counts, recipe): (bool, RecordCounts, Recipe),
     ) -> Result<Self> {
         let ids = numbering::places_of_ids(host, &directory, &mut chunks)?;
-        Ok(Self { counts, passes, ..Self::new(host, directory, chunks, ids, directed) })
+        let graph = Self::new(host, directory, chunks, ids, directed, recipe);
+        counts.self_loops += graph.counts.self_loops;
+        Ok(Self { counts, ..graph })
     }
 
     pub(super) fn partition(self, host: &Host, partition: &Partition) -> Result<Graph> {
@@ -224,8 +282,10 @@ impl Numbered {
     /// On several ranks, `choose` gives the cut and the masters of this rank's block from that
     /// block's degrees. A single rank has nothing to choose, and only notes the `default`.
     fn partition_by(mut self, host: &Host, default: Cut, choose: &Choice) -> Result<Graph> {
-        let widest = self.chunks.iter().map(|chunk| chunk.weights.width()).max();
-        let width = host.all_reduce(widest.unwrap_or_default(), Width::max);
+        let width = Width::common(host, self.chunks.iter().map(|chunk| &chunk.weights));
+        let column_widths = &Vec::from_iter((0..self.recipe.columns.len()).map(|column| {
+            Width::common(host, self.chunks.iter().filter_map(|chunk| chunk.columns.get(column)))
+        }));
         let cut = if host.ranks() == 1 { default } else { self.place(host, choose)? };
 
         let Self {
@@ -236,17 +296,27 @@ impl Numbered {
             both_ways,
             counts,
             layout,
-            passes,
+            recipe,
         } = self;
         let degrees = Degrees::count(&chunks, sorted_ids.len(), both_ways);
-        let records = Records { chunks, list_lengths: &degrees.leaving, both_ways, width };
-        let (outgoing, by_id) = locality::arrange(records, &degrees, passes);
+        let (list_lengths, repeats) = (&degrees.leaving[..], recipe.rules.parallel);
+        let records = Records { chunks, list_lengths, both_ways, width, column_widths, repeats };
+        let (mut outgoing, by_id) = locality::arrange(records, &degrees, recipe.passes);
+        if repeats == ParallelEdges::Sum {
+            let width = host.all_reduce(outgoing.weights.width, Width::max);
+            outgoing.weights.widen(outgoing.edge_count, width);
+        }
         let ids = ProxyIds::new(&sorted_ids, by_id);
         let (masters, sharing) = connect(host, &directory, &sorted_ids, &ids, &degrees);
         drop((sorted_ids, degrees));
         release_freed_blocks();
-        let built = Built { outgoing, ids, masters, sharing, directory, cut, layout };
-        Ok(built.into_graph(host, directed, counts))
+        let built = Built { outgoing, ids, masters, sharing, directory, cut, layout, recipe };
+        let graph = built.into_graph(host, directed, counts);
+        let WeightSummary { lightest, heaviest, .. } = graph.summary.weights;
+        if lightest.as_f64().is_infinite() || heaviest.as_f64().is_infinite() {
+            return Err(Error::new("the weights of some parallel edges add up to infinity"));
+        }
+        Ok(graph)
     }
 
     /// Gives each vertex a master, and leaves this rank with the records that it owns.
@@ -271,6 +341,14 @@ fn drop_self_loops(chunk: &mut Chunk) -> u64 {
     let loops = Vec::from_iter(loops.map(|(index, _)| index));
     chunk.remove(&loops);
     loops.len() as u64
+}
+
+/// The reverse of each record but a self-loop.
+fn reverses(chunk: &Chunk) -> Chunk {
+    let mut reversed = chunk.clone();
+    drop_self_loops(&mut reversed);
+    std::mem::swap(&mut reversed.sources, &mut reversed.targets);
+    reversed
 }
 
 /// Tells masters from mirrors, and agrees on the lists that each pair of ranks shares. The

@@ -3,7 +3,7 @@
 /// About how many times a job will go over the edges, as [`ReadOptions::passes`] gives it.
 ///
 /// [`ReadOptions::passes`]: crate::ReadOptions::passes
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Passes(pub Option<u64>);
 
 impl Passes {

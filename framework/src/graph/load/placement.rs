@@ -137,6 +137,9 @@ impl Router<'_> {
                         false => self.owner(places[from][index], places[to][index])?,
                     };
                     pieces[owner].push(source & id_mask, target & id_mask, chunk.weight(index));
+                    if !chunk.columns.is_empty() {
+                        pieces[owner].push_values(chunk.values(index));
+                    }
                 }
             }
         }

@@ -1,8 +1,9 @@
 //! Passes over edge records that several stages of loading need.
 
 use crate::graph::key_set::{KeyIndex, KeySet};
+use crate::graph::weight_column::WeightColumn;
 use crate::graph::{Adjacency, Graph, Proxy};
-use crate::io::share::{Chunk, Keys, Weights};
+use crate::io::share::{Chunk, Keys};
 use crate::memory::{large_capacity, large_vec};
 use crate::{Error, Result, parallel, vectorized};
 
@@ -129,18 +130,20 @@ impl Adjacency {
             let (proxies, records) = blocks.last_mut().expect("there is a block");
             (proxies.end, *records) = (index + 1, *records + span.len as usize);
         }
-        let (width, bytes) = (self.weights.width, self.weights.typed::<u8>());
         parallel::map(blocks.into_iter(), |(proxies, records)| {
             let (mut sources, mut targets) = (large_capacity(records), large_capacity(records));
-            let mut weights = Vec::with_capacity(records * width.bytes());
-            for source in proxies {
-                let slots = self.spans[source].slots();
+            let lists = self.spans[proxies.clone()].iter().map(|span| span.slots());
+            for (source, slots) in proxies.zip(lists.clone()) {
                 sources.resize(sources.len() + slots.len(), source as u32);
-                weights.extend(&bytes[slots.start * width.bytes()..slots.end * width.bytes()]);
                 targets.extend(self.neighbors[slots].iter().map(|target| target.0));
             }
-            let weights = Weights::from_bytes(width, &weights);
-            Chunk { sources: Keys::Narrow(sources), targets: Keys::Narrow(targets), weights }
+            let select = |column: &WeightColumn| column.select(lists.clone(), records);
+            Chunk {
+                sources: Keys::Narrow(sources),
+                targets: Keys::Narrow(targets),
+                weights: select(&self.weights),
+                columns: self.columns.iter().map(select).collect(),
+            }
         })
     }
 }

@@ -153,7 +153,8 @@ fn copy_bytes(graph: &Graph, team_size: usize, proxy_bytes: u64) -> u64 {
     let (summary, team_size) = (graph.summary(), team_size as u64);
     let edges = (summary.edges << u32::from(!graph.is_directed())).div_ceil(team_size);
     let proxies = (summary.vertices as f64 * summary.replication_factor) as u64 / team_size;
-    let weight_bytes = if summary.weights.is_unit() { 0 } else { 16 };
+    let weight_bytes =
+        16 * (u64::from(!summary.weights.is_unit()) + graph.recipe.columns.len() as u64);
     edges * (EDGE_BYTES + weight_bytes)
         + proxies.min(summary.vertices) * (PROXY_BYTES + proxy_bytes)
 }
@@ -193,7 +194,7 @@ fn copy_into_teams(
         let chunk = own.pop();
         chunks.extend(host.deliver(receivers().filter_map(|rank| Some((rank, chunk.clone()?)))));
     }
-    let origin = (graph.directed, RecordCounts::of(&graph.summary), Default::default());
+    let origin = (graph.directed, RecordCounts::of(&graph.summary), graph.recipe.again());
     let cut = &graph.cut;
     let copy = Numbered::again(team, Directory::new(team, names), chunks, origin)?;
     copy.partition_by(team, cut.clone(), &|copy, degrees| {

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use crate::graph::{Adjacency, Proxy, Summary, WeightSummary};
 use crate::io::share::Width;
+use crate::multigraph::EdgeRules;
 use crate::{Host, Weight, parallel, vectorized};
 
 const ONE: Weight = Weight::Integer(1);
@@ -30,15 +31,20 @@ pub(super) fn summarize(
     edges: &Adjacency,
     vertices: u64,
     directed: bool,
+    rules: EdgeRules,
     counts: RecordCounts,
 ) -> Summary {
     let (typical, edge_weighted_degree) = survey_lists(host, edges);
     let (arcs, proxies) = (host.sum(edges.edge_count() as u64), host.sum(edges.spans.len() as u64));
-    let edge_count = if directed { arcs } else { arcs / 2 };
+    let loops = || host.sum(edges.iter().filter(|edge| edge.from == edge.to).count() as u64);
+    let edge_count = match directed {
+        true => arcs,
+        false => (arcs + if rules.keeps_loops() { loops() } else { 0 }) / 2,
+    };
     Summary {
         vertices,
         edges: edge_count,
-        merged_edges: counts.records - counts.self_loops - edge_count,
+        merged_edges: counts.records.saturating_sub(counts.self_loops + edge_count),
         self_loops: counts.self_loops,
         replication_factor: if vertices == 0 { 1.0 } else { proxies as f64 / vertices as f64 },
         edge_weighted_degree,
@@ -62,15 +68,13 @@ fn summarize_weights(host: &Host, edges: &Adjacency, vertices: u64, typical: f64
         parallel::map(parallel::ranges(edges.edge_count(), BLOCK), |slots| extremes(edges, slots));
     let all = host.all_gather(here.into_iter().reduce(join)).into_iter().flatten();
     let (lightest, heaviest, total) = all.reduce(join).unwrap_or((ONE, ONE, 1.0));
-    WeightSummary {
-        lightest,
-        heaviest,
-        typical,
-        longest_path: total.min(heaviest.as_f64() * vertices as f64),
-    }
+    let are_whole = edges.weights.width != Width::Real;
+    let mut weights = WeightSummary { lightest, heaviest, typical, longest_path: total, are_whole };
+    weights.bound_paths(vertices);
+    weights
 }
 
-/// The lightest and heaviest of some weights, and their sum.
+/// The lightest and heaviest of some weights, and the sum of their magnitudes.
 type Extremes = (Weight, Weight, f64);
 
 fn join(left: Extremes, right: Extremes) -> Extremes {
@@ -93,10 +97,10 @@ fn extremes(edges: &Adjacency, slots: Range<usize>) -> Extremes {
         Width::Unit => (ONE, ONE, slots.len() as f64),
         Width::Byte => narrow::<u8>(&edges.weights.typed()[slots]),
         Width::Word => narrow::<u32>(&edges.weights.typed()[slots]),
-        Width::Long | Width::Real => {
+        Width::Long | Width::Signed | Width::Real => {
             let weights = slots.map(|slot| edges.weights.get(slot));
             weights
-                .map(|weight| (weight, weight, weight.as_f64()))
+                .map(|weight| (weight, weight, weight.as_f64().abs()))
                 .reduce(join)
                 .expect("there is a slot")
         }

@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use crate::io::share::Width;
+use crate::multigraph::EdgeRules;
 use crate::partition::Cut;
 
 /// As in PNG, these bytes are no text, and a transfer that treats them as text changes them.
@@ -32,6 +33,10 @@ pub(super) mod array {
     /// For each slot, the proxy that the edge leads to (`u32`), and its weight.
     pub const TARGETS: &str = "targets";
     pub const WEIGHTS: &str = "weights";
+    /// For each slot, the edge's value in the further column of this name.
+    pub fn column(name: &str) -> String {
+        format!("column: {name}")
+    }
     /// For each proxy, its vertex's id (`u64`).
     pub const IDS: &str = "ids";
     /// The proxies in the order of their ids (`u32`).
@@ -69,9 +74,13 @@ pub(super) struct Manifest {
     pub cut: String,
     /// The edges that the policy was told of.
     pub layout_edges: u64,
-    /// The records that the graph was built from, and the self-loops among them.
+    /// The records that the graph was built from, and those that were dropped or merged.
     pub records: u64,
     pub self_loops: u64,
+    pub merged_edges: u64,
+    pub rules: EdgeRules,
+    /// The name and the [width](width_of) of each further column.
+    pub columns: Vec<(String, u8)>,
     pub parts: Vec<Part>,
 }
 
@@ -121,7 +130,8 @@ pub(super) fn padding(len: usize) -> &'static [u8] {
     &[0; ALIGNMENT][..len.next_multiple_of(ALIGNMENT) - len]
 }
 
-const WIDTHS: [Width; 5] = [Width::Unit, Width::Byte, Width::Word, Width::Long, Width::Real];
+const WIDTHS: [Width; 6] =
+    [Width::Unit, Width::Byte, Width::Word, Width::Long, Width::Real, Width::Signed];
 
 pub(super) fn width_of(code: u8) -> Option<Width> {
     WIDTHS.get(usize::from(code)).copied()

@@ -13,15 +13,19 @@ mod share;
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use format::Manifest;
-use input::Input;
+use format::{Manifest, array};
+use input::{Input, Reader};
+use part::Values;
 
 use super::column::Column;
 use super::directory::Directory;
-use super::load::{Loaded, Numbered, Passes, RecordCounts};
+use super::load::{Loaded, Numbered, Recipe, RecordCounts};
 use crate::io::share::Width;
+use crate::multigraph::EdgeRules;
 use crate::partition::Cut;
-use crate::{Error, FileInfo, Format, Graph, Host, Partition, ReadOptions, Result, WeightUse};
+use crate::{
+    Error, FileInfo, Format, Graph, Host, ParallelEdges, Partition, ReadOptions, Result, WeightUse,
+};
 
 /// The arrays that apps keep with a graph, by their names in the file.
 pub(super) type Attachments = BTreeMap<String, Column<u32>>;
@@ -41,9 +45,10 @@ pub(super) fn open(
     let directed = manifest.directed && !options.undirected;
     let stored_width = format::width_of(manifest.weights).ok_or_else(|| input.damaged())?;
     let is_weighted = weights != WeightUse::Ignored && !options.unweighted;
-    let width = if is_weighted { stored_width } else { Width::Unit };
+    let values = (array::WEIGHTS.into(), if is_weighted { stored_width } else { Width::Unit });
+    let columns = wanted_columns(&input, path, options)?;
     let counts = RecordCounts { records: manifest.records, self_loops: manifest.self_loops };
-    let passes = Passes(options.passes);
+    let recipe = Recipe::of(options, weights);
 
     if is_weighted && let Some(lightest) = manifest.lightest {
         let refuse =
@@ -55,11 +60,13 @@ pub(super) fn open(
     info.directed = directed;
     info.direction_reason =
         if directed == manifest.directed { "as stored" } else { "--undirected" }.into();
-    let loaded = match usable_cut(host, manifest, directed, partition) {
+    info.warnings.extend(lost_edges(path, manifest, options, recipe.rules, is_weighted)?);
+    let loaded = match usable_cut(host, manifest, directed, recipe.rules, partition) {
         Ok(cut) => {
-            let part = input
-                .read(host, passes.are_few(), &|reader| part::read(reader, host.rank(), width))?;
-            Loaded::Graph(Box::new(part.into_graph(host, manifest, cut, counts)))
+            let read = |reader: &Reader| part::read(reader, host.rank(), &values, &columns);
+            let part = input.read(host, recipe.passes.are_few(), &read)?;
+            let recipe = Recipe { rules: manifest.rules, ..recipe };
+            Loaded::Graph(Box::new(part.into_graph(host, manifest, cut, counts, recipe)))
         }
         Err(reason) => {
             let cause = format!(
@@ -67,14 +74,14 @@ pub(super) fn open(
             );
             info.notes.push(Error::in_file(path, cause).to_string());
             let (rank, ranks) = (host.rank(), host.ranks());
-            let (names, chunks) =
-                input.read(host, false, &|reader| share::read(reader, rank, ranks, width))?;
+            let (names, chunks) = input
+                .read(host, false, &|reader| share::read(reader, rank, ranks, &values, &columns))?;
             let directory = Directory::new(host, names);
             Loaded::Numbered(Box::new(Numbered::again(
                 host,
                 directory,
                 chunks,
-                (directed, counts, passes),
+                (directed, counts, recipe),
             )?))
         }
     };
@@ -108,11 +115,55 @@ fn check_options(path: &Path, manifest: &Manifest, options: &ReadOptions) -> Res
     })
 }
 
+fn wanted_columns(input: &Input, path: &Path, options: &ReadOptions) -> Result<Vec<Values>> {
+    let find = |name: &String| {
+        let stored = input.manifest.columns.iter().find(|(stored, _)| stored == name);
+        let advice =
+            format!("give `roundwise store` --edge-columns {}", options.edge_columns.join(","));
+        let cause = format!("column '{name}' is needed, but was not stored: {advice}");
+        let code = stored.ok_or_else(|| Error::in_file(path, cause))?.1;
+        Ok((array::column(name), format::width_of(code).ok_or_else(|| input.damaged())?))
+    };
+    options.edge_columns.iter().map(find).collect()
+}
+
+/// A warning if the app wants edges that were merged or dropped before the graph was stored. If
+/// the user wants them, it is an error.
+fn lost_edges(
+    path: &Path,
+    manifest: &Manifest,
+    options: &ReadOptions,
+    wanted: EdgeRules,
+    is_weighted: bool,
+) -> Result<Vec<String>> {
+    let (stored, mut warnings) = (manifest.rules, Vec::new());
+    let mut report = |loss: String, option: String, is_given: bool| {
+        let advice = format!("give `roundwise store` {option} with the original file");
+        let remark = Error::in_file(path, format_args!("{loss} when it was stored: {advice}"));
+        warnings.push(remark.to_string());
+        if is_given { Err(Error::usage(remark)) } else { Ok(()) }
+    };
+    let is_given = options.parallel_edges.is_some();
+    let has_preference = is_given || wanted.parallel != ParallelEdges::default();
+    let matters = has_preference && (is_weighted || !wanted.ignores_repeats());
+    if manifest.merged_edges > 0 && wanted.parallel != stored.parallel && matters {
+        let rule = format!("{:?}", wanted.parallel).to_lowercase();
+        let loss = format!("{} parallel edge(s) were merged", manifest.merged_edges);
+        report(loss, format!("--parallel-edges {rule}"), is_given)?;
+    }
+    if manifest.self_loops > 0 && wanted.keeps_loops() {
+        let loss = format!("{} self-loop(s) were dropped", manifest.self_loops);
+        report(loss, "--self-loops keep".into(), options.self_loops.is_some())?;
+    }
+    Ok(warnings)
+}
+
 /// The stored cut if this run can use it, and otherwise why it cannot.
 fn usable_cut(
     host: &Host,
     manifest: &Manifest,
     directed: bool,
+    rules: EdgeRules,
     partition: &Partition,
 ) -> Result<Cut, String> {
     let (ranks, asked) = (manifest.parts.len(), Cut::of(partition));
@@ -128,6 +179,12 @@ fn usable_cut(
         }
         _ if directed != manifest.directed => {
             Err("it is directed, and this run ignores direction".into())
+        }
+        _ if manifest.rules.keeps_parallel_edges() && !rules.keeps_parallel_edges() => {
+            Err("it keeps parallel edges, and this run merges them".into())
+        }
+        _ if manifest.rules.keeps_loops() && !rules.keeps_loops() => {
+            Err("it keeps self-loops, and this run drops them".into())
         }
         (Partition::File(_), _) => Err("this run has a partition file".into()),
         _ if ranks == 1 => Ok(asked),
@@ -151,12 +208,12 @@ impl Graph {
     /// It may speak of [proxies](crate::Proxy::index) and ids, since it is lost whenever those may
     /// change: when a batch is applied, or the stored graph is opened under another partition.
     pub fn attach(&mut self, name: &str, items: Vec<u32>) {
-        self.attachments.insert(format!("{}{name}", format::array::ATTACHED), items.into());
+        self.attachments.insert(format!("{}{name}", array::ATTACHED), items.into());
     }
 
     /// The array that is [attached](Self::attach) under this name. Not collective.
     pub fn attachment(&self, name: &str) -> Option<&[u32]> {
-        self.attachments.get(&format!("{}{name}", format::array::ATTACHED)).map(|items| &items[..])
+        self.attachments.get(&format!("{}{name}", array::ATTACHED)).map(|items| &items[..])
     }
 
     /// Writes the graph as it is built and partitioned, for [`Graph::read`] and every app to open

@@ -11,7 +11,7 @@ use super::input::{Arrays, Reader};
 use crate::graph::column::Column;
 use crate::graph::directory::{Directory, Names};
 use crate::graph::key_set::{KeyIndex, KeySet};
-use crate::graph::load::{Built, RecordCounts};
+use crate::graph::load::{Built, Recipe, RecordCounts};
 use crate::graph::proxy_ids::ProxyIds;
 use crate::graph::weight_column::WeightColumn;
 use crate::graph::{Adjacency, Ends, Frontier, Proxy, Sharing};
@@ -20,7 +20,7 @@ use crate::partition::Cut;
 use crate::{Graph, Host, Layout, Result};
 
 /// The arrays of a graph that has not changed since it was built, by name.
-pub(super) fn arrays(graph: &Graph) -> Vec<(&str, Cow<'_, [u8]>)> {
+pub(super) fn arrays(graph: &Graph) -> Vec<(String, Cow<'_, [u8]>)> {
     fn lent<T: Pod>(items: &[T]) -> Cow<'_, [u8]> {
         Cow::Borrowed(bytemuck::cast_slice(items))
     }
@@ -59,7 +59,9 @@ pub(super) fn arrays(graph: &Graph) -> Vec<(&str, Cow<'_, [u8]>)> {
         }
     }
     arrays.extend(graph.attachments.iter().map(|(name, items)| (&name[..], lent(items))));
-    arrays
+    let columns = graph.recipe.columns.iter().zip(&outgoing.columns);
+    let columns = columns.map(|(name, column)| (array::column(name), lent(&column.words)));
+    arrays.into_iter().map(|(name, bytes)| (name.into(), bytes)).chain(columns).collect()
 }
 
 /// What a rank has read, before it has heard from the others.
@@ -74,16 +76,27 @@ pub(super) struct Part {
     attachments: Attachments,
 }
 
-/// Reads the part that was stored for this rank. A `width` of `Unit` leaves the weights out.
-pub(super) fn read(reader: &Reader, rank: usize, width: Width) -> Result<Part> {
+/// The name of an array with a number for each slot, and its width. `Unit` leaves it unread.
+pub(super) type Values = (String, Width);
+
+/// Reads the part that was stored for this rank, with the weights and these further columns.
+pub(super) fn read(
+    reader: &Reader,
+    rank: usize,
+    weights: &Values,
+    columns: &[Values],
+) -> Result<Part> {
     let (arrays, parts) = (reader.arrays(rank)?, &reader.input.manifest.parts);
-    let words =
-        if width == Width::Unit { Column::default() } else { arrays.column(array::WEIGHTS)? };
+    let values = |&(ref name, width): &Values| {
+        let words = if width == Width::Unit { Column::default() } else { arrays.column(name)? };
+        Ok(WeightColumn { width, words })
+    };
     let outgoing = Adjacency {
         is_transposed: false,
         spans: arrays.column(array::SPANS)?,
         neighbors: arrays.column(array::TARGETS)?,
-        weights: WeightColumn { width, words },
+        weights: values(weights)?,
+        columns: columns.iter().map(values).collect::<Result<_>>()?,
         edge_count: parts[rank].edges as usize,
     };
     let (ids, by_id) = (arrays.column::<u64>(array::IDS)?, arrays.column::<Proxy>(array::BY_ID)?);
@@ -160,6 +173,7 @@ impl Part {
         manifest: &Manifest,
         cut: Cut,
         counts: RecordCounts,
+        recipe: Recipe,
     ) -> Graph {
         let Self {
             outgoing,
@@ -175,7 +189,7 @@ impl Part {
         (directory.masters, directory.out_degrees) = (block_masters, out_degrees);
         sharing.compare_lists(host);
         let layout = Layout::new(host.ranks(), directory.vertex_count(), manifest.layout_edges);
-        let built = Built { outgoing, ids, masters, sharing, directory, cut, layout };
+        let built = Built { outgoing, ids, masters, sharing, directory, cut, layout, recipe };
         Graph { attachments, ..built.into_graph(host, manifest.directed, counts) }
     }
 }

@@ -22,7 +22,7 @@ pub(super) fn save(host: &Host, graph: &Graph, path: &Path) -> Result<()> {
         section
     };
     let contents =
-        Contents::from_iter(arrays.iter().map(|(name, bytes)| (name.to_string(), place(bytes))));
+        Contents::from_iter(arrays.iter().map(|(name, bytes)| (name.clone(), place(bytes))));
     let contents = encode(&contents);
     let (names, edges) =
         (graph.directory.block().count() as u64, graph.outgoing.edge_count() as u64);
@@ -54,6 +54,7 @@ pub(super) fn save(host: &Host, graph: &Graph, path: &Path) -> Result<()> {
 
 fn describe(graph: &Graph, parts: Vec<Part>) -> Manifest {
     let RecordCounts { records, self_loops } = RecordCounts::of(&graph.summary);
+    let codes = graph.outgoing.columns.iter().map(|column| format::code_of(column.width));
     Manifest {
         directed: graph.directed,
         weights: format::code_of(graph.outgoing.weights.width),
@@ -62,6 +63,9 @@ fn describe(graph: &Graph, parts: Vec<Part>) -> Manifest {
         layout_edges: graph.layout.edges,
         records,
         self_loops,
+        merged_edges: graph.summary.merged_edges,
+        rules: graph.recipe.rules,
+        columns: graph.recipe.columns.iter().cloned().zip(codes).collect(),
         parts,
     }
 }

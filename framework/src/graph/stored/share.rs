@@ -4,12 +4,12 @@ use std::ops::Range;
 
 use super::format::{Part, array};
 use super::input::{Arrays, Reader};
-use super::part::read_names;
+use super::part::{Values, read_names};
 use crate::graph::adjacency::Span;
 use crate::graph::directory::Names;
 use crate::graph::key_set::KeySet;
 use crate::graph::load::compact_columns;
-use crate::io::share::{Chunk, Keys, Weights, Width};
+use crate::io::share::{Chunk, Keys, Weights};
 use crate::{Result, parallel};
 
 /// The ids that are read at a time, so that no rank holds those of a whole larger part.
@@ -21,7 +21,8 @@ pub(super) fn read(
     reader: &Reader,
     rank: usize,
     ranks: usize,
-    width: Width,
+    weights: &Values,
+    columns: &[Values],
 ) -> Result<(Names, Vec<Chunk>)> {
     let manifest = &reader.input.manifest;
     let mut blocks = Vec::new();
@@ -32,7 +33,13 @@ pub(super) fn read(
     let names = blocks.into_iter().reduce(Names::join).map_or_else(no_names, Ok)?;
     let mut chunks = Vec::new();
     for (part, slots) in share(&manifest.parts, |part| part.edges, rank, ranks) {
-        chunks.extend(read_edges(&reader.arrays(part)?, slots, width, manifest.directed)?);
+        chunks.extend(read_edges(
+            &reader.arrays(part)?,
+            slots,
+            weights,
+            columns,
+            manifest.directed,
+        )?);
     }
     Ok((names, chunks))
 }
@@ -58,23 +65,27 @@ fn share(
 fn read_edges(
     arrays: &Arrays,
     slots: Range<usize>,
-    width: Width,
+    weights: &Values,
+    columns: &[Values],
     directed: bool,
 ) -> Result<Vec<Chunk>> {
     let sources = list_at(arrays, slots.start)?..list_at(arrays, slots.end - 1)? + 1;
     let spans: Vec<Span> = arrays.items(array::SPANS, sources.clone())?;
     let source_ids: Vec<u64> = arrays.items(array::IDS, sources)?;
-    let (mut targets, mut weights) = (Vec::new(), Vec::new());
+    let (mut targets, mut values) = (Vec::new(), Vec::new());
     let pieces = parallel::ranges(slots.len(), Chunk::RECORDS);
     let pieces = pieces.map(|piece| slots.start + piece.start..slots.start + piece.end);
     for piece in pieces.clone() {
-        let bytes = piece.start * width.bytes()..piece.end * width.bytes();
-        weights.push(arrays.items::<u8>(array::WEIGHTS, bytes)?);
+        let read = |&(ref name, width): &Values| {
+            let bytes = piece.start * width.bytes()..piece.end * width.bytes();
+            Ok(Weights::from_bytes(width, &arrays.items::<u8>(name, bytes)?))
+        };
+        values.push((read(weights)?, columns.iter().map(read).collect::<Result<Vec<_>>>()?));
         targets.push(Keys::Narrow(arrays.items(array::TARGETS, piece)?));
     }
     let target_ids = read_ids(arrays, &compact_columns(targets.iter_mut().collect(), &[])?)?;
 
-    Ok(parallel::map(pieces.zip(targets).zip(weights), |((piece, targets), weights)| {
+    Ok(parallel::map(pieces.zip(targets).zip(values), |((piece, targets), (weights, columns))| {
         let (targets, first) =
             (targets.places(), spans.partition_point(|span| span.slots().end <= piece.start));
         let (mut records, mut count) = (vec![(0, 0, 0); piece.len()], 0);
@@ -84,14 +95,16 @@ fn read_edges(
             for index in within(span.start)..within(span.slots().end) {
                 let target = target_ids[targets[index] as usize];
                 records[count] = (source, target, index);
-                count += usize::from(directed || source < target);
+                count += usize::from(directed || source <= target);
             }
         }
-        let (records, all) = (&records[..count], Weights::from_bytes(width, &weights));
+        let records = &records[..count];
+        let select = |all: &Weights| all.select(records.iter().map(|record| record.2));
         Chunk {
             sources: records.iter().map(|record| record.0).collect(),
             targets: records.iter().map(|record| record.1).collect(),
-            weights: all.select(records.iter().map(|record| record.2)),
+            weights: select(&weights),
+            columns: columns.iter().map(select).collect(),
         }
     }))
 }

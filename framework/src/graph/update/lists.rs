@@ -86,7 +86,8 @@ impl Adjacency {
         let edits = Vec::from_iter(edits.iter().copied().zip(places));
         let by_list = Vec::from_iter(edits.chunk_by(|one, next| one.0.from == next.0.from));
 
-        let Self { spans, neighbors, weights, edge_count, is_transposed } = mem::take(self);
+        let Self { spans, neighbors, weights, edge_count, is_transposed, columns } =
+            mem::take(self);
         let (spans, neighbors) = (spans.into_vec(), neighbors.into_vec());
         let (width, weights) = (weights.width, weights.words.into_vec());
         let mut lists = Lists { spans, neighbors, weights, width, edge_count };
@@ -102,7 +103,7 @@ impl Adjacency {
         let Lists { spans, neighbors, weights, width, edge_count } = lists;
         let weights = WeightColumn { width, words: weights.into() };
         let (spans, neighbors) = (spans.into(), neighbors.into());
-        *self = Self { spans, neighbors, weights, edge_count, is_transposed };
+        *self = Self { spans, neighbors, weights, columns, edge_count, is_transposed };
     }
 }
 

@@ -18,11 +18,11 @@ use super::load::{check_proxy_count, survey_lists};
 use super::sharing::NewMirror;
 use super::{Ends, Graph, Proxy};
 use crate::io::share::Width;
-use crate::{Endpoint, Host, Result, VertexId, Weight};
+use crate::{Endpoint, Error, Host, Result, VertexId, Weight};
 
 impl Graph {
     /// Applies a batch, which all ranks pass. It costs what it touches. After an error, nothing
-    /// has changed.
+    /// has changed. The graph must be [simple](Self::is_simple), with no further columns.
     ///
     /// New vertices get the next ids, and are dealt to the ranks in turn; but first they take over
     /// the ids and ranks of added vertices that earlier batches dropped. No vertex changes its
@@ -44,6 +44,11 @@ impl Graph {
     /// ```
     #[track_caller]
     pub fn apply(&mut self, host: &Host, batch: &Batch) -> Result<Applied> {
+        if !self.is_simple() || !self.recipe.columns.is_empty() {
+            let cause =
+                "a graph that keeps parallel edges, self-loops or further columns cannot change";
+            return Err(Error::new(cause));
+        }
         let mut effects = Effects::new(host, self, batch)?;
         let (changes, missing) = net_changes(host, self, &mut effects);
         let growth: i64 = changes
@@ -137,7 +142,17 @@ impl Graph {
             .iter()
             .filter_map(Change::weight)
             .filter(|&weight| weight != Weight::Integer(1));
-        let width = weights.map(Width::of).max().unwrap_or(Width::Unit);
+        let width =
+            match weights.clone().map(Width::of).fold(self.outgoing.weights.width, Width::max) {
+                Width::Signed
+                    if weights
+                        .chain([self.summary.weights.heaviest])
+                        .any(Weight::exceeds_signed) =>
+                {
+                    Width::Real
+                }
+                width => width,
+            };
         let mut edits = Vec::from_iter(applied.edges.iter().map(|edge| Edit {
             from: edge.from,
             to: edge.to,
@@ -176,14 +191,14 @@ impl Graph {
             }
             (weights.lightest, weights.heaviest) =
                 (weights.lightest.lighter(weight), weights.heaviest.heavier(weight));
-            weights.longest_path += weight.as_f64();
+            weights.longest_path += weight.as_f64().abs();
         }
         if self.outgoing.weights.width == Width::Real {
+            weights.are_whole = false;
             (weights.lightest, weights.heaviest) =
                 (weights.lightest.as_f64().into(), weights.heaviest.as_f64().into());
         }
-        weights.longest_path =
-            weights.longest_path.min(weights.heaviest.as_f64() * summary.vertices as f64);
+        weights.bound_paths(summary.vertices);
 
         self.unsurveyed_changes += batch.changes.len() as u64;
         if self.unsurveyed_changes > (summary.edges + summary.vertices) / 4 {

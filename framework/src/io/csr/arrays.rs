@@ -5,9 +5,9 @@ use std::path::Path;
 
 use super::header::{Header, WeightType, words};
 use crate::io::WeightUse;
-use crate::io::share::{Chunk, Keys, Weight, Weights};
+use crate::io::share::{Chunk, Keys, Weights};
 use crate::io::weight::whole_or_real;
-use crate::{Error, Result};
+use crate::{Error, Result, Weight};
 
 /// Cuts a range into pieces of at most `len`.
 pub(super) fn pieces(range: Range<u64>, len: u64) -> impl Iterator<Item = Range<u64>> {
@@ -45,7 +45,7 @@ impl Csr<'_> {
         let vertices = self.header.vertices;
         let is_paired = self.header.weight_type == WeightType::BesideTarget;
         let weights = if is_paired && self.header.weights != WeightUse::Ignored {
-            column(words(targets).map(|pair| Weight::from((pair >> 32) as i32)))
+            Weights::from_iter(words(targets).map(|pair| Weight::from((pair >> 32) as i32)))
         } else {
             Weights::Unit
         };
@@ -72,7 +72,7 @@ impl Csr<'_> {
             );
             return Err(Error::in_file(self.path, cause));
         }
-        Ok(Chunk { sources, targets, weights })
+        Ok(Chunk { sources, targets, weights, columns: Vec::new() })
     }
 
     pub(super) fn weigh(&self, chunk: &mut Chunk, bytes: &[u8]) -> Result<()> {
@@ -80,7 +80,7 @@ impl Csr<'_> {
         chunk.weights = match self.header.weight_bytes {
             0 => std::mem::take(&mut chunk.weights),
             _ if weight_type == WeightType::Real => {
-                column(words(bytes).map(|bits| whole_or_real(f64::from_bits(bits))))
+                Weights::from_iter(words(bytes).map(|bits| whole_or_real(f64::from_bits(bits))))
             }
             1 => Weights::Byte(bytes.to_vec()),
             2 => narrowest(bytes, |weight| u16::from_le_bytes(weight).into()),
@@ -110,12 +110,6 @@ fn expand<K: Copy>(runs: &[Run], len: usize, key: impl Fn(u64) -> K) -> Vec<K> {
         keys.extend(std::iter::repeat_n(key(vertex), count as usize));
     }
     keys
-}
-
-fn column(weights: impl Iterator<Item = Weight>) -> Weights {
-    let mut column = Weights::Unit;
-    weights.enumerate().for_each(|(len, weight)| column.push(len, weight));
-    column
 }
 
 fn narrowest<const N: usize>(bytes: &[u8], read: impl Fn([u8; N]) -> u64) -> Weights {

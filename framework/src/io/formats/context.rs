@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::sample::{Sample, TextLine, integers};
 use crate::io::source::quoted;
-use crate::io::text::{Layout, Part, Rows, Syntax, WeightAt};
+use crate::io::text::{Grammar, Layout, Part, Rows, Syntax, WeightAt};
 use crate::io::{FileInfo, ReadOptions, WeightUse, csr};
 use crate::{Error, Result};
 
@@ -32,6 +32,14 @@ pub(crate) enum PartFormat {
     /// Each part has these row groups. The named columns are read, and the others are not.
     #[cfg(feature = "parquet")]
     Parquet { row_groups: Vec<std::ops::Range<usize>>, columns: Vec<Option<String>> },
+}
+
+impl Body {
+    /// Whether further columns are read with each edge.
+    pub(super) fn has_values(&self) -> bool {
+        let (Self::Text(layout) | Self::Parts(layout, ..)) = self else { return false };
+        matches!(&layout.grammar, Grammar::Rows(rows) if !rows.values.is_empty())
+    }
 }
 
 impl From<Layout> for Body {

@@ -6,9 +6,9 @@ use super::context::{Body, Context};
 use super::sample::Sample;
 use crate::io::csr::{Header, WeightType};
 use crate::io::source::{Source, decode, quoted};
-use crate::io::weight::EXACT;
-use crate::io::{FileInfo, Format, Weight, WeightUse};
-use crate::{Error, Result};
+use crate::io::{FileInfo, Format, WeightUse};
+use crate::weight::EXACT;
+use crate::{Error, Result, Weight};
 
 /// No number is longer.
 const LONGEST_WORD: usize = 256;

@@ -123,12 +123,34 @@ impl Opened {
         options: &ReadOptions,
         separator: Separator,
     ) -> Result<(Option<Source>, Self)> {
+        Self::vertices(path, options, WeightUse::Ignored, |sample, context| {
+            Ok(table::vertex_list(sample, separator, context))
+        })
+    }
+
+    /// The same for a table of vertices with a value each.
+    pub fn vertex_values(
+        path: &Path,
+        options: &ReadOptions,
+        column: Option<&str>,
+        weights: WeightUse,
+    ) -> Result<(Option<Source>, Self)> {
+        Self::vertices(path, options, weights, |sample, context| {
+            table::vertex_values(sample, column, context)
+        })
+    }
+
+    fn vertices(
+        path: &Path,
+        options: &ReadOptions,
+        weights: WeightUse,
+        open: impl Fn(&Sample, Context) -> Result<(Body, FileInfo)>,
+    ) -> Result<(Option<Source>, Self)> {
         let mut source = Source::open(path)?;
         let path = &source.path.clone();
-        let context =
-            Context { path, ending: "", plain_len: None, options, weights: WeightUse::Ignored };
+        let context = Context { path, ending: "", plain_len: None, options, weights };
         foreign::refuse_binary(&Sample::of_bytes(&mut source)?, path)?;
-        let (body, info) = table::vertex_list(&Sample::of_lines(&mut source)?, separator, context);
+        let (body, info) = open(&Sample::of_lines(&mut source)?, context)?;
         Ok(Self::at_body(source, body, info))
     }
 
@@ -169,6 +191,10 @@ fn open_file(source: &mut Source, context: Context) -> Result<(Body, FileInfo)> 
     };
     if !options.columns.is_empty() && info.columns.is_empty() {
         let cause = format!("--columns applies to tables, and this is a {} file", info.format);
+        return Err(context.error(cause));
+    }
+    if let Some(column) = options.edge_columns.first().filter(|_| !body.has_values()) {
+        let cause = format!("column '{column}' is needed, and only a table has further columns");
         return Err(context.error(cause));
     }
     info.compression = compression.map(|compression| compression.to_string());

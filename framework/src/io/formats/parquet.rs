@@ -51,7 +51,7 @@ pub(super) fn open(files: Vec<Part>, context: Context) -> Result<(Body, FileInfo
     }
     let mut info = FileInfo::binary(Format::Parquet, 0, false);
     let rows = of_named_columns(names.clone(), &body, context, &mut info)?;
-    let mut used = Vec::from(rows.ends);
+    let mut used = [&rows.ends[..], &rows.values].concat();
     used.extend(rows.costs.into_iter().flatten().chain(rows.direction.as_ref().map(|x| x.column)));
     if let WeightAt::Column(column) = rows.weight {
         used.push(column);

@@ -2,7 +2,7 @@
 
 use super::context::{Body, Context, TITLE_LINES};
 use super::sample::{Sample, TextLine};
-use super::table::{chosen_among, describe};
+use super::table::{chosen_among, describe, wanted_values};
 use crate::Result;
 use crate::io::text::{DeclaredEdges, Grammar, Layout, Rows, Syntax, WeightAt};
 use crate::io::{FileInfo, Format};
@@ -66,6 +66,7 @@ pub(super) fn open(sample: &Sample, context: Context) -> Result<(Body, FileInfo)
         syntax: Syntax::Tntp,
         ends: [columns[0], columns[1]],
         weight: columns.get(2).map_or(WeightAt::Nowhere, |&column| WeightAt::Column(column)),
+        values: wanted_values(context, &names)?,
         most_fields: usize::MAX,
         vertices: Some(vertices),
         ..context.rows()

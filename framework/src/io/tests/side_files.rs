@@ -6,7 +6,7 @@ use std::path::Path;
 use proptest::prelude::*;
 
 use super::{Folder, gzip, utf16};
-use crate::io::share::Weight;
+use crate::Weight;
 use crate::io::source::Source;
 use crate::io::{Line, Lines, SideColumns};
 

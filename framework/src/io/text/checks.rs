@@ -129,6 +129,7 @@ fn apply_directions(
     for Piece { chunk, undirected, .. } in &mut parsed.pieces {
         for index in undirected.iter_ones() {
             chunk.push(chunk.targets.get(index), chunk.sources.get(index), chunk.weight(index));
+            chunk.push_values(Vec::from_iter(chunk.values(index)).into_iter());
         }
         chunk.shrink_to_fit();
     }

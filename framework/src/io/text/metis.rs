@@ -8,9 +8,10 @@ use serde::{Deserialize, Serialize};
 use super::piece::Piece;
 use super::rows::declared_vertex;
 use super::tally::{Fault, Tally};
+use crate::Weight;
 use crate::io::WeightUse;
 use crate::io::fields::{Cursor, canonical_number, is_blank};
-use crate::io::share::{Chunk, Weight};
+use crate::io::share::Chunk;
 use crate::io::source::{LONGEST_LINE, decode, quoted, too_long};
 use crate::io::weight::is_number;
 

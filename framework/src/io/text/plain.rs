@@ -1,8 +1,9 @@
 //! The fast path, for rows of plain numbers. It leaves every doubt to the general one.
 
 use super::rows::{Rows, WeightAt};
+use crate::Weight;
 use crate::io::fields::Cursor;
-use crate::io::share::{Chunk, Weight};
+use crate::io::share::Chunk;
 
 /// The most columns that the fast path reads.
 const PLAIN_COLUMNS: usize = 8;

@@ -10,11 +10,12 @@ use super::piece::Piece;
 use super::plain::Plain;
 use super::rows::{Form, Rows, Syntax, WeightAt, declared_vertex, is_list_punctuation};
 use super::tally::{Fault, Tally};
+use crate::Weight;
 use crate::io::fields::{
     Cursor, Fields, Flaw, MOST_FIELDS, Separator, UNCLOSED_QUOTE, canonical_number, is_blank,
 };
 use crate::io::names::{Names, rekey};
-use crate::io::share::{Texts, Weight};
+use crate::io::share::Texts;
 use crate::io::source::{LONGEST_LINE, decode, quoted, too_long};
 use crate::io::weight::{is_number, numeric_name};
 
@@ -95,6 +96,32 @@ impl<'a> Parser<'a> {
             (_, fields) => self.edge(fields, &cursor.bytes[start..cursor.at]),
         };
         read.map_err(fault)
+    }
+
+    /// Appends a record, with the further values of its row.
+    fn push(
+        &mut self,
+        [source, target]: [u64; 2],
+        weight: Option<Weight>,
+        fields: &[Cow<[u8]>],
+    ) -> Result<(), String> {
+        self.piece.chunk.push(source, target, weight);
+        if !self.rows.values.is_empty() {
+            let values = self.rows.values.iter().map(|&column| self.value(column, fields));
+            let values = values.collect::<Result<Vec<_>, _>>()?;
+            self.piece.chunk.push_values(values.into_iter());
+        }
+        Ok(())
+    }
+
+    /// A number that is not the weight of an edge.
+    fn value(&self, column: usize, fields: &[Cow<[u8]>]) -> Result<Weight, String> {
+        let role = format_args!("the value (column {})", column + 1);
+        let Some(text) = fields.get(column).filter(|text| !text.is_empty()) else {
+            return Err(format!("{role} is missing from {}", shown(fields)));
+        };
+        let value = self.rows.decimals.parse(&decode(text));
+        value.map_err(|cause| cause.replacen("the weight", &role.to_string(), 1))
     }
 
     fn split<'b>(&self, cursor: &mut Cursor<'b>, fields: &mut Fields<'b>) -> Result<(), Flaw> {
@@ -191,6 +218,11 @@ impl<'a> Parser<'a> {
             self.tally.undirected += u64::from(is_two_way);
         }
         let weight = match rows.weight {
+            WeightAt::Column(column) if rows.lists_vertices() => {
+                let is_left_out = rows.guessed && cell(column).is_empty();
+                let value = if is_left_out { 1.into() } else { self.value(column, fields)? };
+                Some(rows.weights.check(value)?)
+            }
             WeightAt::Column(column) if rows.keeps_weights() => {
                 Some(self.weight(cell(column), [source, target], fields)?)
             }
@@ -199,8 +231,7 @@ impl<'a> Parser<'a> {
             }
             _ => None,
         };
-        self.piece.chunk.push(source, target, weight);
-        Ok(())
+        self.push([source, target], weight, fields)
     }
 
     /// Adds an edge for each of a row's two costs that is not negative.
@@ -216,7 +247,7 @@ impl<'a> Parser<'a> {
         let back = (!reverse.is_empty() && is_open(reverse)).then_some(([target, source], reverse));
         for (ends, cost) in forward.into_iter().chain(back) {
             let weight = rows.keeps_weights().then(|| self.weight(cost, ends, fields));
-            self.piece.chunk.push(ends[0], ends[1], weight.transpose()?);
+            self.push(ends, weight.transpose()?, fields)?;
         }
         if self.piece.chunk.len() == before {
             self.piece.vertices.extend([source, target]);
@@ -242,7 +273,7 @@ impl<'a> Parser<'a> {
         let (rows, count) = (self.rows, fields.len());
         if let Some(end) = ends.iter().position(|name| name.is_empty()) {
             let (role, column) = (["source", "target"][end], rows.ends[end] + 1);
-            let role = if rows.ends[0] == rows.ends[1] { "vertex" } else { role };
+            let role = if rows.lists_vertices() { "vertex" } else { role };
             return Err(format!("the {role} (column {column}) is missing from {}", shown(fields)));
         }
         if rows.form == Form::EdgeAndAttributes
@@ -308,8 +339,7 @@ impl<'a> Parser<'a> {
         }
         // Without the list, this reading of the block is about to be thrown away.
         let Some(texts) = &mut self.texts else { return Ok(0) };
-        texts.push(&name);
-        Ok(texts.len() as u64 - 1)
+        Ok(texts.key(&name))
     }
 
     fn is_self_loop(&self, [source, target]: [u64; 2]) -> bool {

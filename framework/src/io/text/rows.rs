@@ -58,6 +58,8 @@ pub(crate) struct Rows {
     pub ends: [usize; 2],
     pub weight: WeightAt,
     pub attribute: String,
+    /// The further columns that are kept with each edge.
+    pub values: Vec<usize>,
     pub direction: Option<DirectionColumn>,
     /// The columns of pgRouting's cost and reverse cost. A negative one means that there is no edge.
     pub costs: Option<[usize; 2]>,
@@ -84,6 +86,7 @@ impl Rows {
             ends: [0, 1],
             weight: WeightAt::Nowhere,
             attribute: String::new(),
+            values: Vec::new(),
             direction: None,
             costs: None,
             most_fields: 2,
@@ -96,6 +99,11 @@ impl Rows {
         }
     }
 
+    /// Whether a row has one vertex, which is read as a self-loop.
+    pub(super) fn lists_vertices(&self) -> bool {
+        self.ends[0] == self.ends[1]
+    }
+
     pub(super) fn keeps_weights(&self) -> bool {
         self.weight != WeightAt::Nowhere && self.weights != WeightUse::Ignored
     }
@@ -104,6 +112,7 @@ impl Rows {
     pub(super) fn needs_general_path(&self) -> bool {
         self.direction.is_some()
             || self.costs.is_some()
+            || !self.values.is_empty()
             || !matches!(self.form, Form::Edge | Form::EdgeOrVertex)
     }
 }

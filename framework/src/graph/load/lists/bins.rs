@@ -67,7 +67,7 @@ struct Address {
 
 impl<W: Pod + Send + Sync> Bins<W> {
     pub fn fill(records: Records, proxies: Option<&[Proxy]>) -> Vec<Self> {
-        let Records { chunks, list_lengths, both_ways, width } = records;
+        let Records { chunks, list_lengths, both_ways, width, .. } = records;
         let (lengths, addresses) = make_bins(list_lengths, proxies);
         let (threads, bin_count) = (rayon::current_num_threads(), lengths.len());
         let group_size = BINS_A_GROUP.max(4 * threads);

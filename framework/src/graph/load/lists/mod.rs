@@ -4,6 +4,7 @@
 //! the cache. Every stage frees its input as it goes, so the peak stays near the size of the records.
 
 mod bins;
+mod repeats;
 mod sort;
 
 use std::mem;
@@ -16,9 +17,9 @@ use crate::graph::weight_column::WeightColumn;
 use crate::graph::{Adjacency, Proxy};
 use crate::io::share::{Chunk, Width};
 use crate::memory::{HUGE_PAGE, release_freed_blocks, untouched_zeros};
-use crate::parallel;
+use crate::{ParallelEdges, parallel};
 
-/// Records whose keys are places, with no self-loop among them.
+/// Records whose keys are places.
 pub(super) struct Records<'a> {
     pub chunks: Vec<Chunk>,
     /// For each place, the records that will be in its list, repeats included.
@@ -27,22 +28,40 @@ pub(super) struct Records<'a> {
     pub both_ways: bool,
     /// No chunk's weights are wider.
     pub width: Width,
+    /// The same for each further column.
+    pub column_widths: &'a [Width],
+    pub repeats: ParallelEdges,
 }
 
-impl Records<'_> {
-    /// Builds the lists, and keeps the lightest of repeated edges. `proxies` has the proxy of each
-    /// place; without it, places are proxies.
+impl<'a> Records<'a> {
+    /// Records that lead one way, have no further columns, and merge into the lightest.
+    pub fn new(chunks: Vec<Chunk>, list_lengths: &'a [u32], width: Width) -> Self {
+        let repeats = ParallelEdges::Lightest;
+        Self { chunks, list_lengths, both_ways: false, width, column_widths: &[], repeats }
+    }
+
+    /// Builds the lists. `proxies` has the proxy of each place; without it, places are proxies.
     pub fn into_lists(self, proxies: Option<&[Proxy]>) -> Adjacency {
+        if self.repeats == ParallelEdges::Lightest && self.column_widths.is_empty() {
+            self.sorted(proxies)
+        } else {
+            repeats::build(self, proxies)
+        }
+    }
+
+    /// Lists in which repeated edges have merged into the lightest, or else stand in any order.
+    fn sorted(self, proxies: Option<&[Proxy]>) -> Adjacency {
         match self.width {
             Width::Unit => self.sort::<()>(proxies),
             Width::Byte => self.sort::<u8>(proxies),
             Width::Word => self.sort::<u32>(proxies),
-            Width::Long | Width::Real => self.sort::<u64>(proxies),
+            Width::Long | Width::Signed | Width::Real => self.sort::<u64>(proxies),
         }
     }
 
     fn sort<W: Sortable>(self, proxies: Option<&[Proxy]>) -> Adjacency {
         let (width, places) = (self.width, self.list_lengths.len());
+        let merges = self.repeats == ParallelEdges::Lightest;
         let mut lists = Lists::new(self.list_lengths, width);
         let mut unfilled = lists.unfilled();
         let mut scratch = vec![Default::default(); rayon::current_num_threads()];
@@ -50,7 +69,7 @@ impl Records<'_> {
         for group in Bins::<W>::fill(self, proxies) {
             sorted.resize_with(group.bin_count(), Sorted::default);
             parallel::for_each_with(sorted.iter_mut().enumerate(), &mut scratch, |scratch, bin| {
-                bin.1.sort(&group.bin(bin.0), scratch, places, width)
+                bin.1.sort(&group.bin(bin.0), scratch, places, merges.then_some(width))
             });
             drop(group);
             let parts = sorted.iter().map(|bin| (unfilled.take(bin.lengths.len(), bin.len()), bin));
@@ -73,6 +92,7 @@ impl Records<'_> {
             keys.is_sorted_by(|key, next| key < next)
         };
         !self.both_ways
+            && self.column_widths.is_empty()
             && filled.is_sorted_by(|chunk, next| ends(chunk, chunk.len() - 1) < ends(next, 0))
             && !parallel::map(filled.iter(), ascends).contains(&false)
     }
@@ -142,7 +162,7 @@ impl Lists {
         weights.truncate(WeightColumn::words_for(width, edge_count));
         let weights = WeightColumn { width, words: weights.into() };
         let (spans, neighbors) = (spans.into(), neighbors.into());
-        Adjacency { spans, neighbors, weights, edge_count, is_transposed: false }
+        Adjacency { spans, neighbors, weights, edge_count, ..Adjacency::default() }
     }
 }
 

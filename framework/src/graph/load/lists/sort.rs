@@ -1,5 +1,6 @@
 //! Sorts one bin's records by source and target, and merges repeats.
 
+use std::cmp::{Ordering, min_by};
 use std::mem;
 
 use bytemuck::Pod;
@@ -74,7 +75,14 @@ impl<W: Sortable> Sorted<W> {
     }
 
     /// A radix sort: by each digit of the target, which is below `places`, and last by source.
-    pub fn sort(&mut self, bin: &Bin<W>, scratch: &mut Scratch<W>, places: usize, width: Width) {
+    /// Given the width of the weights, it `merges` repeats into the lightest.
+    pub fn sort(
+        &mut self,
+        bin: &Bin<W>,
+        scratch: &mut Scratch<W>,
+        places: usize,
+        merges: Option<Width>,
+    ) {
         let len = bin.blocks.iter().map(|block| block.len()).sum();
         let [mut from, mut to] = scratch.each_mut().map(|items| {
             items.resize(items.len().max(len), Default::default());
@@ -89,10 +97,10 @@ impl<W: Sortable> Sorted<W> {
         }
         let mut counts = Vec::from_iter(bin.lengths.iter().map(|&len| len as usize));
         counting_pass(from, to, &mut counts, source);
-        self.merge_repeats(bin.lengths, to, width);
+        self.merge_repeats(bin.lengths, to, merges);
     }
 
-    fn merge_repeats(&mut self, lengths: &[u32], items: &[Item<W>], width: Width) {
+    fn merge_repeats(&mut self, lengths: &[u32], items: &[Item<W>], merges: Option<Width>) {
         lengths.clone_into(&mut self.lengths);
         self.targets.resize(items.len(), 0);
         self.weights.resize(items.len(), W::zeroed());
@@ -101,12 +109,14 @@ impl<W: Sortable> Sorted<W> {
         for &(word, rest) in items {
             let (edge, weight) =
                 (word % (1 << BYTE_SHIFT), W::join((word >> BYTE_SHIFT) as u8, rest));
-            if mem::replace(&mut last_edge, edge) != edge {
+            if mem::replace(&mut last_edge, edge) == edge
+                && let Some(width) = merges
+            {
+                self.lengths[source(word)] -= 1;
+                weights[kept - 1] = min_by(weights[kept - 1], weight, |&a, &b| order(a, b, width));
+            } else {
                 (targets[kept], weights[kept]) = (word as u32, weight);
                 kept += 1;
-            } else {
-                self.lengths[source(word)] -= 1;
-                weights[kept - 1] = lighter(weights[kept - 1], weight, width);
             }
         }
         self.targets.truncate(kept);
@@ -167,17 +177,12 @@ fn counting_pass<R: Copy>(
     }
 }
 
-/// Reals are sorted as the words that hold them, which only here makes a difference.
+/// Signed and real weights are sorted as the words that hold them, which matters only here.
 #[inline(always)]
-fn lighter<W: Sortable>(one: W, other: W, width: Width) -> W {
-    match bytemuck::try_cast::<_, [f64; 2]>([one, other]) {
-        Ok(reals) if width == Width::Real => {
-            if reals[1].total_cmp(&reals[0]).is_lt() {
-                other
-            } else {
-                one
-            }
-        }
-        _ => one.min(other),
+fn order<W: Sortable>(one: W, other: W, width: Width) -> Ordering {
+    match (bytemuck::try_cast::<_, [u64; 2]>([one, other]), width) {
+        (Ok([one, other]), Width::Signed) => (one as i64).cmp(&(other as i64)),
+        (Ok([one, other]), Width::Real) => f64::from_bits(one).total_cmp(&f64::from_bits(other)),
+        _ => one.cmp(&other),
     }
 }

@@ -61,8 +61,7 @@ impl<'a> Neighborhood<'a> {
         let block =
             ids.count_below(directory.block().start)..ids.count_below(directory.block().end);
         let list_lengths = &Degrees::count(&chunks, ids.len(), false).leaving;
-        let lists =
-            Records { chunks, list_lengths, both_ways: false, width: Width::Byte }.into_lists(None);
+        let lists = Records::new(chunks, list_lengths, Width::Byte).into_lists(None);
         Ok(Self { directory, homes: Homes::new(host, directory, &ids), ids, block, lists })
     }
 

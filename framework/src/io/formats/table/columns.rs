@@ -53,6 +53,17 @@ pub(crate) fn chosen_among(context: Context, names: &[String]) -> Result<Vec<usi
     }
 }
 
+/// The further columns that the app wants with each edge.
+pub(crate) fn wanted_values(context: Context, names: &[String]) -> Result<Vec<usize>> {
+    find(&context.options.edge_columns, names).map_err(|column| no_column(context, column, names))
+}
+
+pub(super) fn no_column(context: Context, column: &str, names: &[String]) -> Error {
+    let known =
+        if names.is_empty() { "no header".into() } else { format!("only {}", listed(names)) };
+    context.error(format_args!("column {} is needed, but the file has {known}", quoted(column)))
+}
+
 /// The option that chooses these columns.
 pub(super) fn option(columns: impl IntoIterator<Item = usize>) -> String {
     let numbers = columns.into_iter().map(|column| (column + 1).to_string());

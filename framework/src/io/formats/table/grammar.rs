@@ -40,7 +40,10 @@ impl Table<'_> {
             rows.ends = ends.ok_or_else(|| self.ambiguous_columns(context, doubt))?;
             self.doubt_columns(rows.ends, context, info);
         }
-        let is_free = |column: &usize| !rows.ends.contains(column) && weight != Some(*column);
+        rows.values = columns::wanted_values(context, &self.names)?;
+        let is_free = |column: &usize| {
+            !rows.ends.contains(column) && weight != Some(*column) && !rows.values.contains(column)
+        };
         let mut free: Vec<usize> = (0..self.names.len()).filter(is_free).collect();
         let named = free
             .iter()
@@ -77,11 +80,10 @@ impl Table<'_> {
             rows.most_fields = self.names.len();
             rows.header = self.names[usize::from(self.short_header.is_some())..].to_vec();
         }
-        if let Some(column) = weight {
-            rows.weight = WeightAt::Column(column);
-            let weights = self.body.iter().map(|row| row.cell(column));
-            rows.decimals = Decimals::of(weights, self.separator == Separator::SEMICOLON);
-        }
+        rows.weight = weight.map_or(WeightAt::Nowhere, WeightAt::Column);
+        let numbers = weight.iter().chain(&rows.values);
+        let numbers = numbers.flat_map(|&column| self.body.iter().map(move |row| row.cell(column)));
+        rows.decimals = Decimals::of(numbers, self.separator == Separator::SEMICOLON);
         let used = rows.ends.into_iter().chain(weight);
         info.columns = used.map(|column| columns::describe(column, &self.names)).collect();
         info.has_weights = weight.is_some();

@@ -11,15 +11,17 @@ mod outline;
 mod row_numbers;
 mod separator;
 mod values;
+mod vertices;
 mod weights;
 
 use std::path::Path;
 
 pub(super) use self::attributes::choose as choose_attribute;
 use self::columns::listed;
-pub(super) use self::columns::{check_option, chosen_among, describe};
+pub(super) use self::columns::{check_option, chosen_among, describe, wanted_values};
 use self::outline::Table;
 pub(super) use self::separator::find as find_separator;
+pub(super) use self::vertices::{vertex_list, vertex_values};
 use super::context::{Body, Context};
 use super::sample::{Row, Sample, mostly};
 use crate::Result;
@@ -27,7 +29,7 @@ use crate::io::fields::Separator;
 use crate::io::source::quoted;
 use crate::io::text::{FirstRow, Grammar, Layout, Rows};
 use crate::io::weight::is_number;
-use crate::io::{FileInfo, Format, headings};
+use crate::io::{FileInfo, Format};
 
 pub(super) fn open(sample: &Sample, context: Context) -> Result<(Body, FileInfo)> {
     let (separator, sample) = match (separator::excel_hint(sample), context.options.format) {
@@ -77,39 +79,6 @@ pub(super) fn of_named_columns(
     chosen_among(context, &names)?;
     let table = Table { names, ..Table::bare(Default::default(), body, Separator::COMMA) };
     Ok(Rows { header: Vec::new(), ..table.grammar(context, false, None, info)? })
-}
-
-/// A table with a vertex in each row's first field, or in the column that its header names.
-pub(super) fn vertex_list(sample: &Sample, usual: Separator, context: Context) -> (Body, FileInfo) {
-    let (separator, sample) = separator::excel_hint(sample).unwrap_or_else(|| {
-        // Where commas separate the graph's fields, `New York` alone on a line is one name.
-        let numbered = mostly(&sample.rows(Separator::Blanks), |row| row.has_numbers_at([0]));
-        let fallback = if numbered { Separator::Blanks } else { usual };
-        (separator::find(sample, false).unwrap_or(fallback), *sample)
-    });
-    let mut info = FileInfo::new(Format::EdgeList);
-    let (rows, mut start, mut column) = (sample.rows(separator), sample.start, 0);
-    for (index, header) in rows.iter().enumerate().take(4) {
-        let Some(found) = headings::vertex_column(&header.content) else { continue };
-        let has_numbers = header.content.iter().any(|cell| is_number(cell));
-        if (found == 0 || !has_numbers)
-            && (index == 0 || mostly(&rows, |row| row.has_numbers_at([found])))
-        {
-            let is_short = rows.get(index + 1).is_some_and(|next| {
-                next.content.len() == header.content.len() + 1
-                    && [header, next].iter().all(|row| sample.text(row).starts_with(b"\""))
-            });
-            (start, column) = (header.end, found + usize::from(is_short));
-            info.note(
-                context.path,
-                header.line(),
-                format_args!("{} is a header", quoted(header.cell(found))),
-            );
-            break;
-        }
-    }
-    let rows = Rows { separator, ends: [column; 2], most_fields: usize::MAX, ..context.rows() };
-    (Layout::new(Grammar::Rows(rows), start).into(), info)
 }
 
 impl Table<'_> {

@@ -26,7 +26,7 @@ pub(super) fn find(sample: &Sample, rows: &[Row], separator: Separator) -> Optio
         let (row, below) = (&rows[index], &rows[index + 1..]);
         let unnamed = row.content.iter().take_while(|name| is_row_numbers(name)).count();
         let (names, first) = (&row.content[unnamed..], cells(below, 0));
-        if names.len() < 2 || !(are_numbered(names) || !names.iter().any(|name| is_number(name))) {
+        if names.len() < 2 || (!are_numbered(names) && names.iter().any(|name| is_number(name))) {
             return None;
         }
         let is_quoted = |row: &Row| sample.text(row).starts_with(b"\"");

@@ -1,5 +1,7 @@
 //! One rank's run of an app: load, compute, verify, write.
 
+mod loading;
+
 use std::cell::{Cell, RefCell};
 use std::fmt::{self, Debug, Display};
 use std::path::Path;
@@ -9,12 +11,11 @@ use serde::Serialize;
 
 use super::console::{Console, warn_of_long_waits};
 use super::options::{Common, Invocation};
-use super::stats::{self, Stats};
+use super::stats::Stats;
 use super::{UpdateOptions, Updates};
-use crate::graph::{Loaded, stored_ranks};
 use crate::output::Compression;
 use crate::{
-    Applied, Batch, Error, Graph, Host, OutputFile, Partition, Proxy, ReadOptions, Replicas,
+    Applied, Batch, Edge, Error, Graph, Host, OutputFile, ParallelEdges, Proxy, ReadOptions,
     Result, Row, Table, WeightUse,
 };
 
@@ -34,7 +35,9 @@ pub struct Job<'a> {
     rehearsing: Cell<bool>,
     /// The time that this run has spent in [`Self::emit`].
     emitting: Cell<Duration>,
-    passes: Cell<Option<u64>>,
+    /// The command line's, with what the app has added.
+    reading: RefCell<ReadOptions>,
+    allows_multigraph: Cell<bool>,
 }
 
 impl Debug for Job<'_> {
@@ -60,7 +63,7 @@ impl<'a> Job<'a> {
         let console = (host.rank() == 0).then(|| Console::new(&invocation.program, progress));
         warn_of_long_waits(&invocation.program, host);
         let stats = RefCell::new(Stats::new(transport));
-        let (verified, failed, rehearsing, emitting, passes) = Default::default();
+        let (verified, failed, rehearsing, emitting, allows_multigraph) = Default::default();
         let job = Self {
             host,
             invocation,
@@ -70,7 +73,8 @@ impl<'a> Job<'a> {
             failed,
             rehearsing,
             emitting,
-            passes,
+            reading: RefCell::new(common.read.clone()),
+            allows_multigraph,
         };
         if invocation.inputs.iter().filter(|path| *path == Path::new("-")).count() > 1 {
             return Err(Error::usage("only one of the inputs can be standard input"));
@@ -97,86 +101,6 @@ impl<'a> Job<'a> {
         self.host
     }
 
-    /// Reads and partitions the graph as the command line asks.
-    pub fn load(&self, weights: WeightUse) -> Result<Graph> {
-        self.load_with(weights, &self.read_options(), &Partition::Auto)
-    }
-
-    /// As [`load`](Self::load), with every edge leading both ways whatever the file or the command
-    /// line says. For an algorithm that ignores direction.
-    pub fn load_undirected(&self, weights: WeightUse) -> Result<Graph> {
-        let options = ReadOptions { directed: false, undirected: true, ..self.read_options() };
-        self.load_with(weights, &options, &Partition::Auto)
-    }
-
-    /// As [`load`](Self::load), with changed options and the partition to use in place of `auto`.
-    pub fn load_with(
-        &self,
-        weights: WeightUse,
-        options: &ReadOptions,
-        default: &Partition,
-    ) -> Result<Graph> {
-        self.load_on(self.host, weights, options, default)
-    }
-
-    /// As [`load`](Self::load), with the ranks in this many teams. Returns this rank's team and its
-    /// own copy of the graph. A graph that was stored for the ranks of one team is opened by each.
-    pub fn load_in_teams(&self, weights: WeightUse, teams: usize) -> Result<(Host, Graph)> {
-        let (host, path) = (self.host, self.common().graph.as_deref());
-        let stored = path.filter(|_| teams > 1).and_then(|path| stored_ranks(host, path));
-        let Some(size) = stored.filter(|size| size.checked_mul(teams) == Some(host.ranks())) else {
-            let graph = self.load(weights)?;
-            let (team, copy) = self.replicate(&graph, teams)?.into_team();
-            return Ok((team, copy.unwrap_or(graph)));
-        };
-        let first = host.rank() - host.rank() % size;
-        let team = host.team(first..first + size);
-        let graph = self.load_on(&team, weights, &self.read_options(), &Partition::Auto)?;
-        self.stats.borrow_mut().note_copies(&graph, teams, graph.summary().replication_factor);
-        Ok((team, graph))
-    }
-
-    fn load_on(
-        &self,
-        host: &Host,
-        weights: WeightUse,
-        options: &ReadOptions,
-        default: &Partition,
-    ) -> Result<Graph> {
-        let common = self.common();
-        let path = common.graph.as_deref().expect("the command line requires a graph");
-        let partition = common.partition().unwrap_or_else(|| default.clone());
-        let read = || Loaded::read(host, path, options, weights, &partition);
-        let (loaded, info) = self.phase("read", "reading", read)?;
-        self.check_outputs(&[&info.side_files[..], &info.parts].concat())?;
-        info.warnings.iter().for_each(|warning| self.warn(warning));
-        info.notes.iter().for_each(|note| self.note(note));
-        if info.has_weights && weights == WeightUse::Ignored && !options.unweighted {
-            let advice =
-                if self.invocation.offers_weighted { "; --weighted uses them" } else { "" };
-            self.note(format_args!("the file's weights are ignored{advice}"));
-        }
-        let mut graph = self.phase("build", "partitioning", || loaded.build(host, &partition))?;
-        graph.numeric_names = options.numeric_names;
-        self.say(format_args!("{}: {}", path.display(), stats::describe_graph(&graph)));
-        self.stats.borrow_mut().note_graph(&graph);
-        self.stats.borrow_mut().file = Some(info);
-        Ok(graph)
-    }
-
-    /// How the command line asks for the graph to be read. Not collective.
-    pub fn read_options(&self) -> ReadOptions {
-        let passes =
-            self.passes.get().map(|passes| passes.saturating_mul(self.common().runs as u64));
-        ReadOptions { passes, ..self.common().read.clone() }
-    }
-
-    /// Tells a later load about how many times the algorithm goes over the edges, so that it does
-    /// only the work that they repay. See [`ReadOptions::passes`]. Not collective.
-    pub fn expect_passes(&self, passes: u64) {
-        self.passes.set(Some(passes));
-    }
-
     /// Fails if a file that one of the app's own options names cannot be written, or is an input.
     pub fn check_further_output(&self, path: &Path) -> Result<()> {
         let mut inputs = self.invocation.inputs.clone();
@@ -186,29 +110,6 @@ impl<'a> Job<'a> {
         } else {
             Ok(())
         })
-    }
-
-    /// Whether the loaded file has weights, even if they were ignored. Not collective.
-    pub fn file_has_weights(&self) -> bool {
-        self.stats.borrow().file.as_ref().is_some_and(|file| file.has_weights)
-    }
-
-    /// Runs work on a loaded graph that counts as loading, such as building its incoming lists.
-    pub fn prepare<T>(&self, work: impl FnOnce() -> T) -> T {
-        self.phase("build", "preparing", work)
-    }
-
-    /// Gives each of this many teams a copy of the graph. That counts as loading, and `--stats`
-    /// then describes the copies.
-    pub fn replicate<'g>(&self, graph: &'g Graph, teams: usize) -> Result<Replicas<'g>>
-    where
-        'a: 'g,
-    {
-        let replicas = self.prepare(|| Replicas::new(self.host, graph, teams))?;
-        let own = replicas.copy().summary().replication_factor;
-        let sum = self.host.sum(if replicas.team().rank() == 0 { own } else { 0.0 });
-        self.stats.borrow_mut().note_copies(replicas.copy(), teams, sum / teams as f64);
-        Ok(replicas)
     }
 
     /// Runs and measures the algorithm, `--runs` times, and returns its last result.
@@ -268,6 +169,11 @@ impl<'a> Job<'a> {
         weights: WeightUse,
     ) -> Result<Option<Updates>> {
         let (read, Some(path)) = (&self.common().read, &options.updates) else { return Ok(None) };
+        if read.parallel_edges.is_some_and(|rule| rule != ParallelEdges::Lightest) {
+            let cause =
+                "--updates merges a repeated edge into the lightest, so --parallel-edges must too";
+            return Err(Error::usage(cause));
+        }
         let weights = if read.unweighted { WeightUse::Ignored } else { weights };
         let mut updates = Updates::open(self.host, path, weights)?;
         updates.batches.numeric_names = read.numeric_names;
@@ -350,6 +256,20 @@ impl<'a> Job<'a> {
             table.write_vertices(self.host, graph, graph.masters(), |master, name, row| {
                 fill(master, row.cell(name));
             })
+        })
+    }
+
+    /// Writes a row for each edge of the outgoing lists that `wanted` accepts, with the names of its
+    /// ends and then these columns. An undirected edge is taken once, from its first vertex.
+    pub fn write_edges(
+        &self,
+        graph: &Graph,
+        columns: &[&str],
+        wanted: impl Fn(Edge) -> bool,
+        fill: impl Fn(Edge, &mut Row) -> &mut Row + Sync,
+    ) -> Result<()> {
+        self.write_table(&[&["source", "target"], columns].concat(), |table| {
+            table.write_edges(self.host, graph, &wanted, &|edge, row| _ = fill(edge, row))
         })
     }
 
