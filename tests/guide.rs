@@ -49,7 +49,7 @@ fn the_app_in_the_guide_builds_outside_the_workspace_and_runs() {
     let parquet = if cfg!(feature = "parquet") { "--features roundwise/parquet" } else { "" };
     let cargo = |arguments| cargo(&scratch.path(""), arguments).args(parquet);
     build(cargo("build --offline"));
-    assert!(build(cargo("test --offline")).contains("ok. 2 passed"));
+    assert!(build(cargo("test --offline")).contains("ok. 6 passed"));
 
     let expected = &blocks("text")[0];
     for run in both_transports(4, "widest").into_iter().chain([app("widest")]) {
