@@ -20,8 +20,7 @@ class Customization:
     """Seconds for each step."""
 
     contraction: float
-    serial: float
-    parallel: float
+    all_weights: float
     one_weight: float
 
 
@@ -80,9 +79,11 @@ class RoutingKit:
 
     def customize(self, graph: Graph) -> Customization:
         printed = self.test("customization", graph)
-        steps = ("Building CCH", "Regular CCH", "Parallel CCH", "Partial Customization")
+        steps = ("Building CCH", "Regular CCH", "Partial Customization")
         *whole, partial = (figure(printed, rf"^{step}.*\[(\d+)musec") / 1e6 for step in steps)
-        return Customization(whole[0], whole[1], whole[2], partial / CHANGED_ARCS)
+        if "Parallel CCH" in printed:  # Only if it was built with OpenMP.
+            whole[1] = min(whole[1], figure(printed, r"^Parallel CCH.*\[(\d+)musec") / 1e6)
+        return Customization(whole[0], whole[1], partial / CHANGED_ARCS)
 
     def query(self, graph: Graph, rows: Sequence[Sequence[str]], scratch: Path) -> float:
         """The mean seconds of a query with its path. It fails unless it finds these distances."""

@@ -64,7 +64,7 @@ def build(bench: Bench) -> list[Result]:
         graph, options = roads(bench), ("--queries", queries(bench, 1), "--index", "on")
         run = bench.roundwise.run("route", THREADS, graph.stored(THREADS), *options)
         order, steps = bench.routingkit.order(graph), bench.routingkit.customize(graph)
-        ours, peer = run.stats["index_seconds"], order + steps.contraction + steps.serial
+        ours, peer = run.stats["index_seconds"], order + steps.contraction + steps.all_weights
         yield Result(f"NE, {THREADS}: building", [ours], [peer], Speed(1), peer_name=PEER)
         restart = indexed(bench, THREADS, 1).process.seconds
         yield Result("whole process with a stored index", [restart], target=Size(1))
@@ -93,7 +93,7 @@ def mend(bench: Bench) -> list[Result]:
         peer, what = bench.routingkit.customize(graph), f"NE, {THREADS}:"
         mean_batch = one["mend_seconds"] / len(one["batches"])
         yield Result(f"{what} one weight", [mean_batch], [peer.one_weight], Size(3), peer_name=PEER)
-        ours, best = every["mend_seconds"], min(peer.serial, peer.parallel)
+        ours, best = every["mend_seconds"], peer.all_weights
         yield Result(f"{what} all weights", [ours], [best], Size(1), peer_name=PEER)
         yield Result("the same with the change to the graph", [every["batches"][0]["seconds"]])
 

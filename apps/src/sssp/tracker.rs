@@ -69,6 +69,7 @@ impl ShortestPaths {
     }
 
     /// A master's distance, unless it is unreachable.
+    #[inline]
     pub fn distance(&self, master: Proxy) -> Option<Weight> {
         self.solution.distance(master)
     }

@@ -57,6 +57,11 @@ impl Graph {
 }
 
 impl NameTable<'_> {
+    /// The name of id 0, if every name is that plus its id.
+    pub(crate) fn first_number(&self) -> Option<u64> {
+        if let Lookup::Consecutive(first) = self.0 { Some(first) } else { None }
+    }
+
     /// A vertex's name.
     ///
     /// # Panics

@@ -113,6 +113,29 @@ impl Chunk {
         self.targets.push(target);
     }
 
+    /// As [`push`](Self::push), for many records with whole weights.
+    pub fn extend(&mut self, sources: &[u64], targets: &[u64], weights: Option<&[u64]>) {
+        let (len, bits) =
+            (self.len(), |numbers: &[u64]| numbers.iter().fold(0, |all, one| all | one));
+        match (&mut self.weights, weights) {
+            (Weights::Byte(column), Some(weights)) if bits(weights) <= 0xff => {
+                column.extend(weights.iter().map(|&weight| weight as u8))
+            }
+            (column, weights) => {
+                let weights = weights.into_iter().flatten().zip(len..);
+                weights.for_each(|(&weight, len)| column.push(len, Weight::Integer(weight)))
+            }
+        }
+        for (column, keys) in [(&mut self.sources, sources), (&mut self.targets, targets)] {
+            match column {
+                Keys::Narrow(column) if bits(keys) <= 0xffff_ffff => {
+                    column.extend(keys.iter().map(|&key| key as u32))
+                }
+                _ => keys.iter().for_each(|&key| column.push(key)),
+            }
+        }
+    }
+
     /// Appends a record with a weight. The chunk gets no column while all its weights are 1.
     #[inline(always)]
     pub fn push_record(&mut self, source: u64, target: u64, weight: Weight) {

@@ -91,23 +91,39 @@ impl OutputFile {
 
     /// Writes out the rest, waits until it is on the disk, and gives the file its name.
     pub fn finish(self) -> Result<()> {
-        self.complete(File::sync_data)
+        self.complete(|file, draft, path| {
+            file.sync_data()?;
+            Ok(draft.persist(path)?)
+        })
     }
 
     /// For results, which can be computed again: the wait for the disk can take longer than that.
     pub(crate) fn finish_unsynced(self) -> Result<()> {
-        self.complete(|_| Ok(()))
+        // A rename onto a file makes ext4 start writing to the disk, and a swap does not. The draft
+        // then names the old file, which goes with it.
+        self.complete(
+            |_, draft, path| if swap(&draft, &path) { Ok(()) } else { Ok(draft.persist(path)?) },
+        )
     }
 
-    fn complete(self, sync: fn(&File) -> io::Result<()>) -> Result<()> {
+    fn complete(self, rename: fn(File, TempPath, PathBuf) -> io::Result<()>) -> Result<()> {
         let complete = || {
             let file = self.writer.into_inner()?.finish()?;
-            let Some((draft, path)) = self.draft else { return Ok(()) };
-            sync(&file)?;
-            draft.persist(path).map_err(|failure| failure.error)
+            self.draft.map_or(Ok(()), |(draft, path)| rename(file, draft, path))
         };
         complete().map_err(|cause| Error::writing(&self.label, cause))
     }
+}
+
+/// Swaps the names of two files at once, if both exist and the system can.
+fn swap(one: &Path, other: &Path) -> bool {
+    #[cfg(target_os = "linux")]
+    {
+        use rustix::fs::{CWD, RenameFlags, renameat_with};
+        other.is_file() && renameat_with(CWD, one, CWD, other, RenameFlags::EXCHANGE).is_ok()
+    }
+    #[cfg(not(target_os = "linux"))]
+    false
 }
 
 fn open(path: &Path) -> io::Result<(File, Option<(TempPath, PathBuf)>)> {

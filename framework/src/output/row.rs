@@ -94,6 +94,11 @@ impl Row {
         self.bytes.truncate(end);
     }
 
+    #[inline(never)]
+    fn any_integer(&mut self, number: impl itoa::Integer) {
+        self.raw(itoa::Buffer::new().format(number));
+    }
+
     fn quoted(&mut self, guard: &str, text: &str) {
         ["\"", guard, &text.replace('"', "\"\""), "\""].into_iter().for_each(|part| self.raw(part));
     }
@@ -121,11 +126,11 @@ use sealed::Spell;
 macro_rules! integer_cell {
     ($($integer:ty),*) => {$(
         impl Spell for $integer {
-            #[inline]
+            #[inline(always)]
             fn write(&self, row: &mut Row) {
                 match u32::try_from(*self) {
                     Ok(short @ ..100_000_000) => row.eight_digits(short),
-                    _ => row.raw(itoa::Buffer::new().format(*self)),
+                    _ => row.any_integer(*self),
                 }
             }
         }
@@ -137,7 +142,7 @@ integer_cell!(u8, u16, u32, u64, u128, usize, i32, i64);
 macro_rules! real_cell {
     ($($real:ty),*) => {$(
         impl Spell for $real {
-            #[inline]
+            #[inline(never)]
             fn write(&self, row: &mut Row) {
                 let mut buffer = ryu::Buffer::new();
                 let text = buffer.format(*self);
@@ -162,9 +167,9 @@ impl Spell for sealed::Verbatim<'_> {
 }
 
 impl Spell for Weight {
-    #[inline]
+    #[inline(always)]
     fn write(&self, row: &mut Row) {
-        match self {
+        match *self {
             Self::Integer(weight) => weight.write(row),
             Self::Real(weight) => weight.write(row),
         }
@@ -198,7 +203,7 @@ impl Spell for String {
 }
 
 impl Spell for Name {
-    #[inline]
+    #[inline(always)]
     fn write(&self, row: &mut Row) {
         match self {
             Self::Number(number) => number.write(row),
@@ -229,7 +234,7 @@ impl<N: std::borrow::Borrow<Name>> Spell for [N] {
 }
 
 impl<T: Spell> Spell for Option<T> {
-    #[inline]
+    #[inline(always)]
     fn write(&self, row: &mut Row) {
         if let Some(value) = self {
             value.write(row);
@@ -238,7 +243,7 @@ impl<T: Spell> Spell for Option<T> {
 }
 
 impl<T: Spell + ?Sized> Spell for &T {
-    #[inline]
+    #[inline(always)]
     fn write(&self, row: &mut Row) {
         (**self).write(row);
     }

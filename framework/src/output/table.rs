@@ -91,7 +91,13 @@ impl Table {
                 let batch = first..keys.end.min(first + ROWS_AT_ONCE);
                 gathered.extend(proxies[batch.clone()].iter().map(|&master| gather(master)));
                 for (index, values) in batch.zip(gathered.drain(..)) {
-                    fill(values, &names.get(ids.get(index)), &mut piece.rows);
+                    // In a copy of its own, the usual case never builds or drops a name.
+                    match names.first_number() {
+                        Some(first) => {
+                            fill(values, &Name::Number(first + ids.get(index)), &mut piece.rows)
+                        }
+                        None => fill(values, &names.get(ids.get(index)), &mut piece.rows),
+                    }
                     piece.end_key();
                 }
             }

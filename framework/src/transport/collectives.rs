@@ -1,11 +1,13 @@
 //! Operations in which every rank takes part.
 
+use std::cell::Cell;
 use std::iter::Sum;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::{Host, Step, decode, encode};
+use crate::raw::Raw;
 use crate::{Error, Result};
 
 /// Anything that can travel between ranks: whatever `serde` can write and read.
@@ -48,11 +50,22 @@ impl Host {
     /// Every rank's value, in rank order.
     #[track_caller]
     pub fn all_gather<T: Message>(&self, value: T) -> Vec<T> {
-        let join = |mut left: Vec<T>, right| {
+        self.step::<T, _>("all_gather", |step| {
+            let mut all = Vec::with_capacity(self.ranks());
+            match self.ranks() {
+                1 => all.push(value),
+                _ => self.gather_bytes(step, encode(&value), &mut |bytes| all.push(decode(bytes))),
+            }
+            all
+        })
+    }
+
+    fn gather_bytes(&self, step: &Step, own: Vec<u8>, take: &mut dyn FnMut(&[u8])) {
+        let join = |mut left: Vec<_>, right| {
             left.extend(right);
             left
         };
-        self.step::<T, _>("all_gather", |step| self.reduce(step, vec![value], join))
+        self.reduce(step, vec![Raw(own)], join).into_iter().for_each(|Raw(bytes)| take(&bytes));
     }
 
     /// Gives every rank the value of rank 0. What the others pass is ignored.
@@ -83,10 +96,43 @@ impl Host {
     /// Unless there is one item for each rank.
     #[track_caller]
     pub fn exchange<T: Message>(&self, outgoing: Vec<T>) -> Vec<T> {
+        assert_eq!(outgoing.len(), self.ranks(), "an exchange needs one item for each rank");
+        let (mut items, mut received) = (outgoing.into_iter(), Vec::with_capacity(self.ranks()));
+        let own = Cell::new(None::<T>);
+        let pack = &mut |is_own: bool| {
+            let item = items.next();
+            let bytes = item.as_ref().filter(|_| !is_own).map(encode);
+            if is_own {
+                own.set(item);
+            }
+            bytes
+        };
+        let unpack = &mut |bytes: Option<&[u8]>| {
+            received.extend(bytes.map_or_else(|| own.take(), |bytes| Some(decode(bytes))))
+        };
+        self.sparse_step::<T, _>("exchange", self.ranks() - 1, |step| {
+            self.exchange_bytes(step, pack, unpack)
+        });
+        received
+    }
+
+    /// Both closures are called for each rank in turn. This rank's own item has no bytes.
+    fn exchange_bytes(
+        &self,
+        step: &Step,
+        pack: &mut dyn FnMut(bool) -> Option<Vec<u8>>,
+        unpack: &mut dyn FnMut(Option<&[u8]>),
+    ) {
         const NOTHING: &[u8] = &[0];
-        let pack = |item| Some(encode(&item)).filter(|bytes| bytes != NOTHING).unwrap_or_default();
-        let unpack = |bytes: Vec<u8>| decode(if bytes.is_empty() { NOTHING } else { &bytes });
-        self.all_to_all(outgoing, pack, unpack)
+        for peer in 0..self.ranks() {
+            if let Some(bytes) = pack(peer == self.rank()) {
+                step.send(peer, if bytes == NOTHING { Vec::new() } else { bytes });
+            }
+        }
+        for peer in 0..self.ranks() {
+            let bytes = (peer != self.rank()).then(|| step.receive(peer));
+            unpack(bytes.as_ref().map(|bytes| if bytes.is_empty() { NOTHING } else { bytes }));
+        }
     }
 
     /// Sends each item to the rank beside it. Returns those sent here, in the order of their senders.
@@ -170,26 +216,6 @@ impl Host {
         let first = self.reduce(&step, own, Option::or);
         step.finish();
         first
-    }
-
-    #[track_caller]
-    fn all_to_all<T>(
-        &self,
-        outgoing: Vec<T>,
-        pack: impl Fn(T) -> Vec<u8>,
-        unpack: impl Fn(Vec<u8>) -> T,
-    ) -> Vec<T> {
-        assert_eq!(outgoing.len(), self.ranks(), "an exchange needs one item for each rank");
-        self.sparse_step::<T, _>("exchange", self.ranks() - 1, |step| {
-            let mut own = None;
-            for (peer, item) in outgoing.into_iter().enumerate() {
-                if peer == self.rank() { own = Some(item) } else { step.send(peer, pack(item)) }
-            }
-            let receive = |peer| {
-                own.take_if(|_| peer == self.rank()).unwrap_or_else(|| unpack(step.receive(peer)))
-            };
-            (0..self.ranks()).map(receive).collect()
-        })
     }
 
     /// Every rank combines the same values in the same order, so even sums of reals agree.

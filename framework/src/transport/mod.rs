@@ -63,10 +63,12 @@ trait Transport {
     fn abort(&mut self, status: u8) -> !;
 }
 
+#[inline(never)]
 pub(crate) fn encode<T: Serialize + ?Sized>(value: &T) -> Vec<u8> {
     postcard::to_stdvec(value).expect("a message must not hold a sequence of unknown length")
 }
 
+#[inline(never)]
 pub(crate) fn decode<T: DeserializeOwned>(bytes: &[u8]) -> T {
     postcard::from_bytes(bytes).expect("every rank must send the same type")
 }

@@ -34,8 +34,7 @@ impl Host {
         partners: usize,
         body: impl FnOnce(&Step) -> R,
     ) -> R {
-        let mut step = Step::new::<T>(self, name, None);
-        step.relay = Butterfly::is_cheaper_than(partners, self.ranks()).then(RefCell::default);
+        let step = Step::among(self, name, type_name::<T>(), partners);
         let result = body(&step);
         step.finish();
         result
@@ -83,6 +82,14 @@ impl<'h> Step<'h> {
         Self::with_tag(host, name, tag_of(name, type_name::<T>()), error)
     }
 
+    #[inline(never)]
+    #[track_caller]
+    fn among(host: &'h Host, name: &'static str, values: &str, partners: usize) -> Self {
+        let mut step = Self::with_tag(host, name, tag_of(name, values), None);
+        step.relay = Butterfly::is_cheaper_than(partners, host.ranks()).then(RefCell::default);
+        step
+    }
+
     #[track_caller]
     fn with_tag(host: &'h Host, name: &'static str, tag: u16, own_error: Option<Error>) -> Self {
         if let Some(error) = &host.link.borrow().left_step_with {
@@ -108,6 +115,7 @@ impl<'h> Step<'h> {
         }
     }
 
+    #[inline(never)]
     pub(super) fn finish(self) {
         self.run_relay();
         self.flush();

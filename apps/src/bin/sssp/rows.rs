@@ -3,6 +3,8 @@
 use roundwise::{Frontier, Graph, Host, Name, Proxy, Result, Row, Table, Weight};
 use roundwise_apps::sssp::{Branch, Paths, ShortestPaths};
 
+const UNREACHED: Weight = Weight::Real(f64::INFINITY);
+
 #[derive(Clone, Copy)]
 pub struct Columns {
     pub group: bool,
@@ -57,7 +59,7 @@ impl Columns {
             if self.group {
                 row.cell(rows.group);
             }
-            row.cell(name).cell(distance.unwrap_or(Weight::Real(f64::INFINITY)));
+            row.cell(name).cell(distance.unwrap_or(UNREACHED));
             if let Some(relatives) = &relatives {
                 for relative in
                     branch.map_or([None; 2], |branch| [branch.parent(), branch.source()])
@@ -70,6 +72,20 @@ impl Columns {
             }
         };
         if !host.any(!rows.dropped.is_empty()) {
+            // The usual rows are twice as fast without the tests for the other columns.
+            if self.header().len() == 2 && rows.batch.is_none() {
+                let distance = |master| rows.paths.distance(master).unwrap_or(UNREACHED);
+                return table.write_gathered(
+                    host,
+                    graph,
+                    rows.masters,
+                    distance,
+                    #[inline(always)]
+                    |distance, name, row| {
+                        row.cell(name).cell(distance);
+                    },
+                );
+            }
             return table.write_gathered(host, graph, rows.masters, gather, fill);
         }
         let (names, masters) = graph.in_vertex_order(host, rows.masters);

@@ -7,6 +7,7 @@ use crate::io::share::Chunk;
 
 /// The most columns that the fast path reads.
 const PLAIN_COLUMNS: usize = 8;
+const BATCH: usize = 128;
 
 /// Which columns a plain row has.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -61,9 +62,27 @@ impl<'a> Plain<'a> {
     fn read_shaped(&self, shape: Shape, cursor: &mut Cursor, chunk: &mut Chunk) {
         let (mut at, before) = (cursor.at, chunk.len());
         let keeps_weights = self.rows.keeps_weights();
-        while let Some((source, target, weight, next)) = self.row(shape, cursor.bytes, at) {
+        // Rows wait here, so that the widths of the chunk's columns are looked at once for many.
+        let ([mut sources, mut targets, mut weights], mut len) = ([[0; BATCH]; 3], 0);
+        loop {
+            let row = self.row(shape, cursor.bytes, at);
+            if let Some((source, target, Weight::Integer(weight), next)) = row
+                && len < BATCH
+            {
+                (sources[len], targets[len], weights[len]) = (source, target, weight);
+                (len, at) = (len + 1, next);
+                continue;
+            }
+            if len > 0 {
+                chunk.extend(
+                    &sources[..len],
+                    &targets[..len],
+                    keeps_weights.then(|| &weights[..len]),
+                );
+            }
+            let Some((source, target, weight, next)) = row else { break };
             chunk.push(source, target, keeps_weights.then_some(weight));
-            at = next;
+            (len, at) = (0, next);
         }
         cursor.at = at;
         cursor.lines += (chunk.len() - before) as u64;

@@ -7,8 +7,8 @@ use crate::partition::scramble;
 /// The cell of a vertex without edges, which may go anywhere.
 const NO_CELL: u32 = u32::MAX;
 /// A label is a number of hops times this, plus a cell.
-const HOP: u64 = 1 << 32;
-const UNREACHED: u64 = u64::MAX;
+pub(super) const HOP: u64 = 1 << 32;
+pub(super) const UNREACHED: u64 = u64::MAX;
 /// A cell is split if it has more than this fraction of a rank's share, as one around a hub may.
 const LARGEST_FRACTION: u64 = 8;
 const PIECE_FRACTION: u64 = 32;
@@ -27,7 +27,7 @@ pub(super) fn grow(host: &Host, around: &Neighborhood, wanted: usize) -> Cells {
     let counts = host.all_gather(seeds.len() as u64);
     let (first, seeded) = (counts[..host.rank()].iter().sum::<u64>(), counts.iter().sum::<u64>());
     seeds.iter().zip(first..).for_each(|(&seed, cell)| labels[seed] = cell);
-    spread(host, around, &mut labels, seeds, HOP);
+    spread(host, around, &mut labels, seeds, HOP, u64::MAX);
 
     // Components too small to have drawn a seed each agree on a label, and share further cells.
     let is_left_over =
@@ -35,7 +35,7 @@ pub(super) fn grow(host: &Host, around: &Neighborhood, wanted: usize) -> Cells {
     let left_over: Vec<usize> = around.block.clone().filter(is_left_over).collect();
     let further = host.sum(left_over.len()).min(wanted) as u64;
     left_over.iter().for_each(|&place| labels[place] = scramble(around.ids.get(place)) / 2);
-    spread(host, around, &mut labels, left_over.clone(), 0);
+    spread(host, around, &mut labels, left_over.clone(), 0, u64::MAX);
     left_over.iter().for_each(|&place| labels[place] = seeded + scramble(labels[place]) % further);
 
     let of_block = labels[around.block.clone()].iter().map(|&label| label as u32).collect();
@@ -52,14 +52,20 @@ fn pick_seeds(host: &Host, around: &Neighborhood, wanted: usize) -> Vec<usize> {
 }
 
 /// Gives each vertex the least label that reaches it, where a label grows by `step` at each hop.
-fn spread(
+/// It stops before it would pass on `most` labels in all, and returns the hops that it has made.
+pub(super) fn spread(
     host: &Host,
     around: &Neighborhood,
     labels: &mut [u64],
     mut active: Vec<usize>,
     step: u64,
-) {
-    while host.any(!active.is_empty()) {
+    mut most: u64,
+) -> u64 {
+    let mut hops = 0;
+    while let count @ 1.. = host.sum(active.len() as u64)
+        && count < most
+    {
+        (hops, most) = (hops + 1, most - count);
         let mut lowered = Vec::new();
         for &place in &active {
             let offered = labels[place] + step;
@@ -76,6 +82,7 @@ fn spread(
         lowered.dedup();
         active = lowered;
     }
+    hops
 }
 
 #[inline]

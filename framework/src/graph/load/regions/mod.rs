@@ -1,8 +1,10 @@
 //! Picks masters that follow the graph's structure, whatever its numbering.
 //!
 //! All ranks grow some thousands of small cells together. Rank 0 cuts the graph of those cells,
-//! whose size does not grow with the graph's, and each vertex goes where its cell went.
+//! whose size does not grow with the graph's, and each vertex goes where its cell went. Last, the
+//! [`borders`] move to minimum cuts.
 
+mod borders;
 mod cells;
 mod neighborhood;
 
@@ -39,7 +41,8 @@ impl<'a> Regions<'a> {
         let parts = host.broadcast((host.rank() == 0).then(cut));
         let dealt = |id| (id % host.ranks() as u64) as u32;
         let master = |(id, cell): (_, u32)| parts.get(cell as usize).copied().unwrap_or(dealt(id));
-        let masters = graph.directory.block().zip(cells.of_block).map(master).collect();
+        let mut masters = Vec::from_iter(graph.directory.block().zip(cells.of_block).map(master));
+        borders::shorten(host, &around, &mut masters);
         Ok(Self { around, masters })
     }
 

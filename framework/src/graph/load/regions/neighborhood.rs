@@ -32,7 +32,7 @@ impl Sampling {
 
 /// The block's vertices and their neighbours, each at a *place* in the order of their ids.
 pub(super) struct Neighborhood<'a> {
-    directory: &'a Directory,
+    pub directory: &'a Directory,
     pub ids: KeySet,
     homes: Homes,
     /// The places of the block's own vertices.
