@@ -150,6 +150,16 @@ fn updates_apply_before_the_queries_until_one_is_bad() {
 }
 
 #[test]
+fn version_1_of_the_stored_index_opens() {
+    let scratch = Scratch::new();
+    let run =
+        app("route").arg(crate::support::repository().join("tests/fixtures/town-index-v1.rwg"));
+    let run = run.args("--queries - --ranks 2 --verify").option("--stats", scratch.path("s.json"));
+    assert_eq!(run.stdin("1 7\n").succeeds().rows(), [["1", "7", "23", "[1,3,6,5,7]"]]);
+    assert_eq!(scratch.json("s.json")["index"], true);
+}
+
+#[test]
 fn a_stored_index_serves_each_team_of_its_size_even_after_a_bad_partition() {
     let scratch = Scratch::new();
     let shuffled = |v: u64| v * 677 % 1600;

@@ -8,7 +8,7 @@ use std::collections::BinaryHeap;
 use roundwise::{Graph, Host, Length, Result, VertexId, Weight, WholeGraph};
 
 use crate::count::{Count, PathCount};
-use crate::paths::{Metric, is_tight};
+use crate::paths::{Metric, TIE};
 
 /// Searches a whole copy of the graph, with lengths of type `L`.
 pub(crate) struct Reference<L> {
@@ -24,12 +24,12 @@ impl<L: Length> Reference<L> {
         let bytes = 64.0 * host.sum(graph.outgoing().edge_count() + graph.masters().len()) as f64;
         host.require_memory(bytes, "a whole copy of the graph", "run fewer ranks on a machine")?;
         let is_weighted = uses_weights && !graph.summary().weights.is_unit();
-        let (plain, counting) = (Metric::plain(None), Metric::for_counting(None));
+        let (plain, counting) = (Metric::plain(None), Metric::for_counting(None, TIE));
         Ok(Self { whole: WholeGraph::all_gather(host, graph)?, is_weighted, plain, counting })
     }
 
-    pub fn with_cutoff(self, cutoff: Option<Weight>) -> Self {
-        Self { plain: Metric::plain(cutoff), counting: Metric::for_counting(cutoff), ..self }
+    pub fn with_limits(self, cutoff: Option<Weight>, tie: f64) -> Self {
+        Self { plain: Metric::plain(cutoff), counting: Metric::for_counting(cutoff, tie), ..self }
     }
 
     /// The target and the length of each edge that leaves a vertex.
@@ -92,8 +92,9 @@ impl<L: Length> Reference<L> {
 
     fn tight_edges(&self, distances: &[L], from: usize) -> impl Iterator<Item = (usize, usize)> {
         let edges = self.whole.slots(from).zip(self.edges(from));
-        let tight =
-            edges.filter(move |(_, edge)| is_tight(distances[from], edge.1, distances[edge.0]));
+        let tight = edges.filter(move |(_, edge)| {
+            self.counting.is_tight(distances[from], edge.1, distances[edge.0])
+        });
         tight.map(|(slot, edge)| (slot, edge.0))
     }
 

@@ -80,7 +80,11 @@ def require_same_as_igraph(
 ) -> None:
     sources = bench.roundwise.scratch / "sample.txt"
     sources.write_text("".join(f"{source}\n" for source in sample))
-    options = ("--sources", sources, *(["--weighted"] if graph.weighted else []))
+    options: tuple[Argument, ...] = (
+        "--sources",
+        sources,
+        *(["--weighted"] if graph.weighted else []),
+    )
     run = bench.roundwise.run("betweenness", THREADS, graph.binary(), *options)
     require_same(scores(run), expected)
 

@@ -31,7 +31,9 @@ def backend(bench: Bench) -> list[Result]:
 
     def turn(_: int) -> Iterator[Result]:
         ours, found = timed(networkx.betweenness_centrality, graph.copy(), backend="roundwise")
-        peer, _ = timed(lambda: rustworkx.betweenness_centrality(rustworkx.networkx_converter(graph)))
+        peer, _ = timed(
+            lambda: rustworkx.betweenness_centrality(rustworkx.networkx_converter(graph))
+        )
         is_same = all(isclose(found[node], expected[node], abs_tol=1e-15) for node in graph)
         require(is_same, "the backend and NetworkX disagree")
         what = "CA-GrQc, exact betweenness"

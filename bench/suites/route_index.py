@@ -160,7 +160,7 @@ def get(client: socket.socket, target: str) -> None:
 
 
 def receive(client: socket.socket) -> tuple[int, bytes]:
-    """An answer's count of batches, and its body. `http.client` would cost more than the service."""
+    """An answer's count of batches, and its body. `http.client` costs more than the service."""
     parts = [b""]
     while not parts[-1].endswith(b"}\n"):
         parts.append(client.recv(1 << 20))
@@ -209,7 +209,8 @@ def service(bench: Bench) -> Iterator[Result]:
         expected.append(distances(ask(bench, THREADS, pairs, "--updates", updates)))
 
     with serving(bench) as (address, process, stream), ExitStack() as stack:
-        waiting, memory_used = stack.enter_context(selectors.DefaultSelector()), []
+        waiting = stack.enter_context(selectors.DefaultSelector())
+        memory_used: list[int] = []
         asked: dict[socket.socket, int] = {}
 
         def put(client: socket.socket, number: int) -> None:

@@ -198,17 +198,17 @@ pub fn apsp_summary<'py>(
 pub fn betweenness_scores<'py>(
     graph: &Bound<'py, Graph>,
     search: Search,
-    flags: (bool, bool, bool, bool),
+    flags: [bool; 5],
     sampling: (Option<usize>, u64, Option<PathBuf>),
     progress: Option<&Bound<PyAny>>,
 ) -> PyResult<(Array<'py, f64>, Array<'py, f64>, Array<'py, i64>)> {
     let (samples, seed, checkpoint) = sampling;
-    let (weighted, normalize, endpoints, edges) = flags;
+    let [weighted, normalize, exact_ties, endpoints, edges] = flags;
     let (py, graph, mut options) = (graph.py(), graph.get(), betweenness::Options::default());
     (options.sources, options.targets) = (search.sources, search.targets);
     (options.cutoff, options.strategy) = (search.cutoff.map(narrowest), parse(search.strategy)?);
     (options.weighted, options.normalize) = (weighted, normalize);
-    (options.endpoints, options.edges) = (endpoints, edges);
+    (options.exact_ties, options.endpoints, options.edges) = (exact_ties, endpoints, edges);
     (options.samples, options.seed, options.checkpoint) = (samples, seed, checkpoint);
     let shares = graph.run(py, progress, move |host, graph| {
         let scores = betweenness::betweenness(host, graph, &options)?;

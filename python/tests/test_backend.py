@@ -21,7 +21,10 @@ def sample(kind, seed):
     graph = kind()
     graph.add_nodes_from(nodes)
     for _ in range(30 + 15 * seed):
-        graph.add_edge(*draw.choices(nodes, k=2), **({"weight": draw.choice(weights)} if draw.random() < 0.9 else {}))
+        graph.add_edge(
+            *draw.choices(nodes, k=2),
+            **({"weight": draw.choice(weights)} if draw.random() < 0.9 else {}),
+        )
     return graph, nodes
 
 
@@ -38,6 +41,10 @@ def calls(graph, nodes):
                 yield name, {"sources": some, "targets": others, **options}
             yield "closeness_centrality", {"distance": weight, "wf_improved": normalized}
         yield "closeness_centrality", {"u": one, "distance": weight}
+        yield "average_shortest_path_length", {"weight": weight}
+        for ends in ({}, {"source": one}, {"target": one}, {"target": "nowhere"}):
+            yield "shortest_path", {"weight": weight, **ends}
+            yield "shortest_path_length", {"weight": weight, **ends}
         yield "harmonic_centrality", {"distance": weight}
         yield "harmonic_centrality", {"nbunch": some, "sources": others, "distance": weight}
         yield "pagerank", {"weight": weight}
@@ -53,11 +60,21 @@ def calls(graph, nodes):
             yield f"multi_source_dijkstra{form}", {"sources": some, "cutoff": cutoff}
             yield f"all_pairs_dijkstra{form}", {"cutoff": cutoff}
     for target in [*others, one, "nowhere"]:
-        for name in ("dijkstra_path", "dijkstra_path_length", "single_source_dijkstra"):
+        for name in (
+            "dijkstra_path",
+            "dijkstra_path_length",
+            "single_source_dijkstra",
+            "shortest_path_length",
+            "has_path",
+        ):
             yield name, {"source": one, "target": target}
     yield "single_source_dijkstra", {"source": "nowhere"}
-    for kind in ("weakly_connected", "strongly_connected") if graph.is_directed() else ["connected"]:
-        yield from ((name, {}) for name in (f"{kind}_components", f"number_{kind}_components", f"is_{kind}"))
+    for kind in (
+        ("weakly_connected", "strongly_connected") if graph.is_directed() else ["connected"]
+    ):
+        yield from (
+            (name, {}) for name in (f"{kind}_components", f"number_{kind}_components", f"is_{kind}")
+        )
     yield "node_connected_component", {"n": one}
     for chosen in (None, one, some):
         yield from ((name, {"nodes": chosen}) for name in ("triangles", "clustering"))
@@ -86,15 +103,25 @@ def test_every_answer_is_networkxs(kind, seed):
             assert graph.is_multigraph() or (name == "clustering" and graph.is_directed()), name
             continue
         answered.add(name)
-        expected, found = outcome(name, graph, options), outcome(name, graph, options, backend="roundwise")
-        is_real = ("centrality" in name or name == "pagerank") and not isinstance(expected, type)
-        assert found == (pytest.approx(expected, abs=1e-12) if is_real else expected), (name, options)
+        expected, found = (
+            outcome(name, graph, options),
+            outcome(name, graph, options, backend="roundwise"),
+        )
+        is_real = (
+            "centrality" in name or name.startswith(("pagerank", "average"))
+        ) and not isinstance(expected, type)
+        assert found == (pytest.approx(expected, abs=1e-12) if is_real else expected), (
+            name,
+            options,
+        )
     assert len(answered) > 24
 
 
 def test_zero_weights_give_networkxs_paths():
     graph = nx.DiGraph()
-    graph.add_weighted_edges_from([(0, 2, 0), (0, 1, 0), (1, 2, 0), (2, 1, 0), (1, 3, 1), (2, 3, 1)])
+    graph.add_weighted_edges_from(
+        [(0, 2, 0), (0, 1, 0), (1, 2, 0), (2, 1, 0), (1, 3, 1), (2, 3, 1)]
+    )
     found = nx.single_source_dijkstra(graph, 0, backend="roundwise")
     assert found == nx.single_source_dijkstra(graph, 0)
     assert type(found[0][3]) is int
@@ -110,6 +137,8 @@ def test_zero_weights_give_networkxs_paths():
         ("single_source_dijkstra", 2**60, {"source": 0}),
         ("betweenness_centrality", 0, {"weight": "weight"}),
         ("betweenness_centrality_subset", 1, {"sources": [0, 0], "targets": [2]}),
+        ("shortest_path", 1, {"source": 0, "target": 2}),
+        ("shortest_path_length", 1, {"method": "bellman-ford"}),
         ("pagerank", 1, {"dangling": {0: 1}}),
         ("clustering", 1, {"weight": "weight"}),
     ],

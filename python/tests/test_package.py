@@ -46,8 +46,12 @@ def test_distances_are_scipys(setup, directed, real):
     assert_allclose(roundwise.apsp(graph), expected)
     assert_allclose(roundwise.sssp(graph, 3), expected[3])
     assert_allclose(roundwise.sssp(graph, [3, 8]), expected[[3, 8]].min(axis=0))
-    assert_allclose(roundwise.sssp(graph, 3, cutoff=9), np.where(expected[3] <= 9, expected[3], np.inf))
-    assert_array_equal(roundwise.bfs(graph, 3), csgraph.dijkstra(matrix, directed, 3, unweighted=True))
+    assert_allclose(
+        roundwise.sssp(graph, 3, cutoff=9), np.where(expected[3] <= 9, expected[3], np.inf)
+    )
+    assert_array_equal(
+        roundwise.bfs(graph, 3), csgraph.dijkstra(matrix, directed, 3, unweighted=True)
+    )
     rows, columns = [9, 2, 9], [50, 1, 7]
     for index in (False, True):
         table = roundwise.apsp(graph, sources=rows, targets=columns, index=index)
@@ -77,8 +81,13 @@ def test_parents_and_counts_describe_the_shortest_paths(setup):
 def test_the_kernels_are_networkxs(setup):
     peer = nx.gnm_random_graph(50, 110, seed=3)
     graph = Graph.from_networkx(peer, **setup)
-    assert_allclose(roundwise.betweenness(graph, normalize=True), in_order(nx.betweenness_centrality(peer)))
-    edges, expected = roundwise.edge_betweenness(graph), nx.edge_betweenness_centrality(peer, normalized=False)
+    assert_allclose(
+        roundwise.betweenness(graph, normalize=True), in_order(nx.betweenness_centrality(peer))
+    )
+    edges, expected = (
+        roundwise.edge_betweenness(graph),
+        nx.edge_betweenness_centrality(peer, normalized=False),
+    )
     assert_allclose(edges.scores, in_order(expected))
     assert list(zip(edges.sources, edges.targets, strict=True)) == sorted(expected)
     assert_array_equal(roundwise.kcore(graph), in_order(nx.core_number(peer)))
@@ -91,7 +100,9 @@ def test_the_kernels_are_networkxs(setup):
     matrix = random_matrix(4)
     for connection in ("weak", "strong"):
         labels = csgraph.connected_components(matrix, connection=connection)[1]
-        found = roundwise.components(Graph.from_scipy(matrix, **setup), strong=connection == "strong")
+        found = roundwise.components(
+            Graph.from_scipy(matrix, **setup), strong=connection == "strong"
+        )
         assert_array_equal(found, [list(labels).index(label) for label in labels])
 
 
@@ -131,7 +142,11 @@ PAIR = Graph.from_edges([1], [2])
     ("error", "cause", "call"),
     [
         (FileNotFoundError, "nowhere", lambda: Graph.read("nowhere.txt")),
-        (ValueError, "line 1", lambda: Graph.read(ROOT / "inputs/town.wel", format="metis", skip_lines=0)),
+        (
+            ValueError,
+            "line 2",
+            lambda: Graph.read(ROOT / "inputs/town.wel", format="metis"),
+        ),
         (ValueError, "invalid value", lambda: Graph.read(ROOT / "inputs/town.wel", format="x")),
         (ValueError, "2 sources, but 1", lambda: Graph.from_edges([1, 2], [3])),
         (ValueError, "weights are", lambda: Graph.from_edges([1], [2], [1, 2])),
@@ -143,7 +158,11 @@ PAIR = Graph.from_edges([1], [2])
         (ValueError, "partition", lambda: Graph.from_edges([1], [2], partition="best")),
         (TypeError, "'rank'", lambda: Graph.from_edges([1], [2], rank=2)),
         (ValueError, "square", lambda: Graph.from_scipy(scipy.sparse.csr_array((2, 3)))),
-        (ValueError, "row 1", lambda: Graph.from_pandas(pd.DataFrame({"source": [1, None], "target": [2, 3]}))),
+        (
+            ValueError,
+            "row 1",
+            lambda: Graph.from_pandas(pd.DataFrame({"source": [1, None], "target": [2, 3]})),
+        ),
         (KeyError, "no vertex 3", lambda: roundwise.sssp(PAIR, 3)),
         (KeyError, "no vertex 'x'", lambda: roundwise.apsp(PAIR, sources=[1, "x"])),
         (ValueError, "negative", lambda: roundwise.sssp(Graph.from_edges([1], [2], [-1]), 1)),
@@ -151,7 +170,11 @@ PAIR = Graph.from_edges([1], [2])
         (ValueError, "1 or more", lambda: roundwise.betweenness(PAIR, batch=0)),
         (ValueError, "damping", lambda: roundwise.pagerank(PAIR, damping=2)),
         (ValueError, "positive weight", lambda: roundwise.pagerank(PAIR, personalization={1: 0})),
-        (ValueError, "the matrix needs", lambda: roundwise.apsp(Graph.from_scipy(scipy.sparse.eye_array(10**6)))),
+        (
+            ValueError,
+            "the matrix needs",
+            lambda: roundwise.apsp(Graph.from_scipy(scipy.sparse.eye_array(10**6))),
+        ),
     ],
 )
 def test_bad_input_raises(error, cause, call):
@@ -168,7 +191,10 @@ def grid(side):
 def test_routes_and_paths_follow_changes(setup, index):
     peer, random = grid(7), np.random.default_rng(5)
     graph = Graph.from_networkx(peer, **setup)
-    paths, router = roundwise.ShortestPaths(graph, 0, parents=True), roundwise.Router(graph, index=index)
+    paths, router = (
+        roundwise.ShortestPaths(graph, 0, parents=True),
+        roundwise.Router(graph, index=index),
+    )
     assert router.has_index == index
     for turn in range(6):
         edges = list(peer.edges)
@@ -177,20 +203,31 @@ def test_routes_and_paths_follow_changes(setup, index):
         peer.remove_edge(*deleted)
         peer.add_edge(turn, f"new {turn}", weight=2)
         peer.remove_node(48 - turn)
-        changes = [("set", *reweighed, turn + 0.5), ("delete", *deleted), ("add", turn, f"new {turn}", 2), ("drop", 48 - turn)]
+        changes = [
+            ("set", *reweighed, turn + 0.5),
+            ("delete", *deleted),
+            ("add", turn, f"new {turn}", 2),
+            ("drop", 48 - turn),
+        ]
         before, changed = paths.distances, paths.update(changes)
         router.update(changes)
         lengths = nx.single_source_dijkstra_path_length(peer, 0)
         assert_array_equal(paths.tree.distances, [lengths.get(v, np.inf) for v in paths.vertices])
         assert set(np.flatnonzero(paths.distances[: len(before)] != before)) <= set(changed)
         assert_array_equal(router.table([0], peer)[0], [lengths.get(v, np.inf) for v in peer])
-        for target, (distance, path) in zip(lengths, router.routes([0] * len(lengths), lengths), strict=True):
+        for target, (distance, path) in zip(
+            lengths, router.routes([0] * len(lengths), lengths), strict=True
+        ):
             walked = sum(peer[u][v].get("weight", 1) for u, v in nx.utils.pairwise(path))
             assert (distance, walked, path[0], path[-1]) == (lengths[target], distance, 0, target)
     with pytest.raises(KeyError, match="dropped"):
         router.route(0, 48)
     before = paths.distances
-    for bad, error in [(("add", 0, 1, -1), ValueError), (("delete", 0, "x"), KeyError), (("move", 0), ValueError)]:
+    for bad, error in [
+        (("add", 0, 1, -1), ValueError),
+        (("delete", 0, "x"), KeyError),
+        (("move", 0), ValueError),
+    ]:
         with pytest.raises(error):
             paths.update([("add", 0, "never", 1), bad])
     assert_array_equal(paths.distances, before)

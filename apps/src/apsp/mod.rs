@@ -44,7 +44,7 @@ pub use tracker::AllPairs;
 pub use verify::Verifier;
 
 use self::worker::Worker;
-use crate::paths::{Count, Effort, Method, Request, Strategy};
+use crate::paths::{Count, Effort, Method, Request, Strategy, TIE};
 use crate::vertices::{distinct, mark_targets};
 
 /// About how many bytes of rows a team finishes before it hands them over.
@@ -160,6 +160,7 @@ fn in_chunks<L: Length, T: Send>(
         counts_paths: options.counts,
         bit_lanes: (!makes_rows).then_some(hops::LANES),
         cutoff: options.cutoff,
+        tie: TIE,
         source_bytes: 3 * row_bytes / replicas.team().ranks(),
         thread_bytes: row_bytes,
     };

@@ -39,7 +39,11 @@ impl<L: Length> Verifier<L> {
     /// Expects rows that keep to the targets and the cutoff of these options.
     pub fn limited_by(self, options: &Options) -> Self {
         let is_target = self.reference.mark(options.targets.as_deref());
-        Self { reference: self.reference.with_cutoff(options.cutoff), is_target, ..self }
+        Self {
+            reference: self.reference.with_limits(options.cutoff, crate::paths::TIE),
+            is_target,
+            ..self
+        }
     }
 
     /// Accepts real distances that were added up in another order, as mended ones are.

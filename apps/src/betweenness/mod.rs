@@ -32,14 +32,14 @@ mod worker;
 use std::path::PathBuf;
 
 use checkpoint::Checkpoint;
-use roundwise::{Field, Graph, Host, Replicas, Result, VertexId, Weight};
+use roundwise::{Error, Field, Graph, Host, Replicas, Result, VertexId, Weight};
 use serde::{Deserialize, Serialize};
 use totals::Totals;
 use trees::Trees;
 pub use verify::verify;
 use worker::Worker;
 
-use crate::paths::{Effort, Method, Request, Strategy};
+use crate::paths::{Effort, Method, Request, Strategy, TIE};
 use crate::vertices::mark_targets;
 
 /// What to compute. The default is the exact score of each vertex, with weights ignored.
@@ -63,12 +63,21 @@ pub struct Options {
     pub normalize: bool,
     /// Uses the weights as lengths. None may then be zero.
     pub weighted: bool,
+    /// Lets real lengths tie only if they are equal to the last bit, as NetworkX does. Otherwise
+    /// they may differ by a relative 1e-10. A checkpoint cannot be used with it.
+    pub exact_ties: bool,
     /// Scores the edges too.
     pub edges: bool,
     /// A file that rank 0 saves to every few seconds, and resumes from if it is there.
     pub checkpoint: Option<PathBuf>,
     /// How to share out the work.
     pub strategy: Strategy,
+}
+
+impl Options {
+    fn tie(&self) -> f64 {
+        if self.exact_ties { 0.0 } else { TIE }
+    }
 }
 
 /// This rank's share of the answer.
@@ -108,6 +117,11 @@ pub fn betweenness(host: &Host, graph: &Graph, options: &Options) -> Result<Scor
 #[inline]
 pub fn betweenness_on(replicas: &Replicas, options: &Options) -> Result<Scores> {
     let (host, graph, copy) = (replicas.host(), replicas.graph(), replicas.copy());
+    if options.exact_ties && options.checkpoint.is_some() {
+        return Err(Error::usage(
+            "a checkpoint does not record exact ties, so it cannot be used with them",
+        ));
+    }
     let (sources, scale) = sampling::choose(host, graph, options)?;
     let request = Request {
         sources: &sources,
@@ -115,6 +129,7 @@ pub fn betweenness_on(replicas: &Replicas, options: &Options) -> Result<Scores> 
         counts_paths: true,
         bit_lanes: None,
         cutoff: options.cutoff,
+        tie: options.tie(),
         source_bytes: 0,
         thread_bytes: 8 * copy.proxy_count()
             + usize::from(options.edges) * 32 * copy.outgoing().slot_count(),

@@ -26,8 +26,8 @@ fn verify_in<L: Length>(
     options: &Options,
     scores: &Scores,
 ) -> Result<()> {
-    let reference =
-        Reference::<L>::gather(host, graph, options.weighted)?.with_cutoff(options.cutoff);
+    let reference = Reference::<L>::gather(host, graph, options.weighted)?
+        .with_limits(options.cutoff, options.tie());
     let (sources, scale) = sampling::choose(host, graph, options)?;
     let sums = dependency_sums(host, &reference, &sources, options);
     let (vertex_sums, edge_sums) = sums.split_at(reference.whole.id_bound());

@@ -5,25 +5,27 @@ use roundwise::{Error, Graph, Lanes, Length, Min, Proxy, Read, Result, VertexId,
 
 use super::strategy::{Method, WIDE};
 
-/// Real lengths tie if they differ by no more than this share.
-const TIE: f64 = 1e-10;
+/// So that 0.1 + 0.2 ties with 0.3.
+pub(crate) const TIE: f64 = 1e-10;
 
 /// How lengths add up along a path.
 #[derive(Clone, Copy)]
 pub(crate) struct Metric<L> {
     /// An edge makes a real distance longer by at least this share.
     rise: f64,
+    /// Real lengths tie if they differ by no more than this share.
+    tie: f64,
     cutoff: L,
 }
 
 impl<L: Length> Metric<L> {
     pub fn plain(cutoff: Option<Weight>) -> Self {
-        Self { rise: 0.0, cutoff: cutoff.map_or(L::INFINITE, L::from_weight) }
+        Self { rise: 0.0, tie: 0.0, cutoff: cutoff.map_or(L::INFINITE, L::from_weight) }
     }
 
     /// Distances rise along every path, however light its edges, and may tie with the cutoff.
-    pub fn for_counting(cutoff: Option<Weight>) -> Self {
-        Self { rise: f64::EPSILON, cutoff: stretched(Self::plain(cutoff).cutoff, TIE) }
+    pub fn for_counting(cutoff: Option<Weight>, tie: f64) -> Self {
+        Self { rise: f64::EPSILON, tie, cutoff: stretched(Self::plain(cutoff).cutoff, tie) }
     }
 
     /// The distance at the end of an edge, which is infinite beyond the cutoff.
@@ -33,12 +35,12 @@ impl<L: Length> Metric<L> {
         let sum = if L::IS_REAL && least > sum { least } else { sum };
         if sum <= self.cutoff { sum } else { L::INFINITE }
     }
-}
 
-/// Whether an edge of this length, between vertices at these distances, is on a shortest path.
-#[inline(always)]
-pub(crate) fn is_tight<L: Length>(from: L, length: L, to: L) -> bool {
-    (from < to) & (to != L::INFINITE) & (from.plus(length) <= stretched(to, TIE))
+    /// Whether an edge of this length, between vertices at these distances, is on a shortest path.
+    #[inline(always)]
+    pub fn is_tight(self, from: L, length: L, to: L) -> bool {
+        (from < to) & (to != L::INFINITE) & (from.plus(length) <= stretched(to, self.tie))
+    }
 }
 
 /// A real length, longer by this share of itself. An integer stays as it is.
@@ -91,10 +93,11 @@ impl<L: Length> DistanceSearch<L> for (Vec<Dijkstra<L>>, Metric<L>) {
 pub(super) type PathLister = Box<dyn FnMut(&Graph, Proxy, &mut Dag) + Send>;
 
 pub(super) fn path_lister<L: Length>(method: &Method) -> PathLister {
-    let (mut search, metric) = (None, Metric::<L>::for_counting(method.cutoff));
+    let (mut search, metric) = (None, Metric::<L>::for_counting(method.cutoff, method.tie));
     Box::new(move |graph, source, paths| {
         let search = search.get_or_insert_with(|| Dijkstra::new(graph));
         let extend = |from, length| metric.extend(from, length);
+        let is_tight = |from, length, to| metric.is_tight(from, length, to);
         search.list_paths(graph.outgoing(), source, extend, is_tight, paths);
     })
 }
@@ -106,7 +109,7 @@ pub(super) struct Distances<L, const W: usize> {
     pub blocks: Vec<Found<L, W>>,
     /// The sources of a block.
     lanes: usize,
-    metric: Metric<L>,
+    pub metric: Metric<L>,
 }
 
 impl<L: Length, const W: usize> DistanceSearch<L> for Distances<L, W> {

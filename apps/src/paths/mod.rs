@@ -15,7 +15,7 @@ mod weighted;
 use roundwise::multi_source::Team;
 use roundwise::{Length, LengthType, Result, VertexId};
 
-pub(crate) use self::distances::{DistanceSearch, Metric, distance_search, is_tight};
+pub(crate) use self::distances::{DistanceSearch, Metric, TIE, distance_search};
 use self::distances::{path_lister, suits_dijkstra};
 use self::levels::LevelSearch;
 use self::min_rounds::MinRounds;

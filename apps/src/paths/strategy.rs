@@ -99,6 +99,8 @@ pub(crate) struct Request<'a> {
     /// Without weights, the sources that fit in a row if the app keeps only a bit for each.
     pub bit_lanes: Option<usize>,
     pub cutoff: Option<Weight>,
+    /// The share by which real lengths may differ and yet tie.
+    pub tie: f64,
     /// The memory that the app itself needs on this rank, for each source in flight.
     pub source_bytes: usize,
     /// And for each thread.
@@ -111,6 +113,7 @@ pub(crate) struct Method {
     pub(super) kernel: Kernel,
     pub(super) weights: WeightSummary,
     pub cutoff: Option<Weight>,
+    pub(super) tie: f64,
     pub batching: Batching,
 }
 
@@ -145,7 +148,13 @@ impl Method {
             // Or else each thread might build these lists for itself.
             copy.incoming();
         }
-        Ok(Self { kernel, weights: copy.summary().weights, cutoff: request.cutoff, batching })
+        Ok(Self {
+            kernel,
+            weights: copy.summary().weights,
+            cutoff: request.cutoff,
+            tie: request.tie,
+            batching,
+        })
     }
 
     /// Whether weights are used, and some edge counts other than 1.

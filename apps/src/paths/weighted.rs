@@ -7,7 +7,7 @@
 use roundwise::multi_source::{Team, sift, vectorized_if_wide};
 use roundwise::{Adjacency, LaneSet, Lanes, Length, Proxy, Read, Reducer, Result, VertexId, Write};
 
-use super::distances::{DistanceSearch, Distances, Found, Metric, is_tight};
+use super::distances::{DistanceSearch, Distances, Found, Metric};
 use super::levels::{Block, LevelSearch};
 use super::search::{Pairs, Search, Tally};
 use super::strategy::Method;
@@ -43,7 +43,7 @@ impl<C: PathCount> Reducer<(C, i32)> for Deliveries {
 
 impl<L: Length, C: PathCount, const W: usize> Weighted<L, C, W> {
     pub fn new(method: &Method) -> Self {
-        let distances = Distances::new(method, Metric::for_counting(method.cutoff));
+        let distances = Distances::new(method, Metric::for_counting(method.cutoff, method.tie));
         Self { distances, search: LevelSearch::new(method), inboxes: Vec::new() }
     }
 }
@@ -57,6 +57,7 @@ impl<L: Length, C: PathCount, const W: usize> Search for Weighted<L, C, W> {
             changed: Vec::new(),
             steps: Vec::new(),
         });
+        let metric = self.distances.metric;
         let parts =
             self.search.begin(graph, sources).zip(&mut self.inboxes).zip(&self.distances.blocks);
         team.each(&mut Vec::from_iter(parts), |(((block, sources), inbox), found)| {
@@ -64,7 +65,7 @@ impl<L: Length, C: PathCount, const W: usize> Search for Weighted<L, C, W> {
             block.slack.resize(graph.outgoing().slot_count(), LaneSet::NONE);
             vectorized_if_wide::<W>(
                 #[inline(always)]
-                || inbox.mark(graph.outgoing(), found, &mut block.slack),
+                || inbox.mark(graph.outgoing(), found, metric, &mut block.slack),
             );
         });
         let rounds = Inbox::count(team, &mut self.search.blocks, &mut self.inboxes);
@@ -94,19 +95,27 @@ impl<C: PathCount, const W: usize> Inbox<C, W> {
 
     /// Marks the tight edges of what was reached, and has their ends await them.
     #[inline(always)]
-    fn mark<L: Length>(&mut self, edges: &Adjacency, found: &Found<L, W>, slack: &mut [LaneSet]) {
+    fn mark<L: Length>(
+        &mut self,
+        edges: &Adjacency,
+        found: &Found<L, W>,
+        metric: Metric<L>,
+        slack: &mut [LaneSet],
+    ) {
         let (distance, queue) = found;
         for group in queue.reached().chunks(64) {
             for &proxy in group {
                 let from = *distance.row(proxy);
                 // Through a reference the loop is compiled once, and not for each width of weight.
+                let list = &mut edges.edges(proxy);
                 sift(
                     &mut self.steps,
-                    edges.edges(proxy),
+                    list,
                     #[inline(always)]
                     |edge| {
                         let (length, to) = (edge.length(), distance.row(edge.to));
-                        let tight = LaneSet::matching::<W>(|at| is_tight(from[at], length, to[at]));
+                        let tight =
+                            LaneSet::matching::<W>(|at| metric.is_tight(from[at], length, to[at]));
                         slack[edge.slot] = LaneSet::first(W) - tight;
                         ((proxy, edge.to, tight), !tight.is_empty())
                     },

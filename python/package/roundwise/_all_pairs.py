@@ -34,6 +34,8 @@ class Scoring(Searching, total=False):
     """Whether weights are lengths. By default every edge counts 1."""
     normalize: bool
     """Whether to divide by the number of pairs."""
+    exact_ties: bool
+    """Whether real lengths tie only if equal. By default they may differ by a relative 1e-10."""
     samples: int | None
     """Estimates the scores from this many sources, which the `seed` picks."""
     seed: int
@@ -154,8 +156,8 @@ def betweenness(graph: Graph, *, endpoints: bool = False, **scoring: Unpack[Scor
     """For each vertex, the share of each pair's shortest paths that pass through it, summed over
     all pairs. With `endpoints`, a path counts for its two ends too.
 
-    The other keywords are `weighted`, `normalize`, `samples`, `seed`, `checkpoint`, `sources`,
-    `targets`, `cutoff`, `algorithm`, `batch`, `replicas` and `progress`.
+    The other keywords are `weighted`, `normalize`, `exact_ties`, `samples`, `seed`, `checkpoint`,
+    `sources`, `targets`, `cutoff`, `algorithm`, `batch`, `replicas` and `progress`.
     """
     return _scores(graph, scoring, endpoints, edges=False)[0]
 
@@ -170,7 +172,8 @@ def _scores(
     graph: Graph, scoring: Scoring, endpoints: bool, edges: bool
 ) -> tuple[Reals, Reals, Integers]:
     search, samples = Search(graph, scoring, Scoring), scoring.get("samples")
-    flags = scoring.get("weighted", False), scoring.get("normalize", False), endpoints, edges
+    flags = [bool(scoring.get(name)) for name in ("weighted", "normalize", "exact_ties")]
+    flags += [endpoints, edges]
     samples = None if samples is None else count("samples", samples, 1)
     sampling = samples, count("seed", scoring.get("seed", 0)), scoring.get("checkpoint")
     with reporting(scoring.get("progress", False)) as report:

@@ -80,7 +80,7 @@ def apsp_summary(
 def betweenness(
     graph: Graph,
     search: Search,
-    flags: tuple[bool, bool, bool, bool],
+    flags: list[bool],
     sampling: tuple[int | None, int, _Path | None],
     progress: Report | None,
     /,

@@ -205,7 +205,7 @@ mod tests {
         let mut batching = Batching::default();
         (batching.batch, batching.threads, batching.is_deep) = (sources.len(), 2, seed % 4 == 1);
         let (kernel, weights) = (Kernel::MinRounds, graph.summary().weights);
-        let method = Method { kernel, weights, cutoff: None, batching };
+        let method = Method { tie: 0.0, kernel, weights, cutoff: None, batching };
         let mut search = MinRounds::<f64, u8>::new(&method);
         search.forward(&Team::new(host, &graph), &sources)?;
 

@@ -6,6 +6,7 @@ use super::{Batch, Change, Event, EventKind};
 use crate::graph::Graph;
 use crate::graph::directory::Entry;
 use crate::graph::load::checked_rank;
+use crate::memory::large_capacity;
 use crate::{Endpoint, Host, Name, Result, VertexId, Weight};
 
 /// One change to one of this rank's edges.
@@ -52,8 +53,9 @@ impl Effects {
         let names = batch.changes.iter().flat_map(Change::names);
         let arguments = || crate::transport::encode(&batch.changes);
         let entries = graph.directory.look_up(host, "Graph::apply", &arguments, names).into_iter();
-        let mut reader =
-            Reader { effects: Self::default(), graph, rank: host.rank(), entries, change: 0 };
+        let expected = (batch.changes.len() << u32::from(!graph.directed)) / host.ranks();
+        let effects = Self { requests: large_capacity(expected), ..Self::default() };
+        let mut reader = Reader { effects, graph, rank: host.rank(), entries, change: 0 };
         for (index, change) in batch.changes.iter().enumerate() {
             reader.change = index;
             reader.read(change).map_err(|cause| batch.remark(index, cause))?;

@@ -7,6 +7,8 @@
 use std::mem;
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use super::splice::{Move, splice};
 use crate::graph::adjacency::Span;
 use crate::graph::weight_column::{self, WeightColumn};
@@ -81,7 +83,7 @@ impl Adjacency {
     pub(super) fn change(&mut self, proxies: usize, width: Width, edits: &mut [Edit]) {
         self.spans.edit(|spans| spans.resize(proxies, Span::default()));
         self.weights.widen(self.neighbors.len(), width);
-        edits.sort_unstable_by_key(|edit| u64::from(edit.from.0) << 32 | u64::from(edit.to.0));
+        edits.par_sort_unstable_by_key(|edit| u64::from(edit.from.0) << 32 | u64::from(edit.to.0));
         let places = self.search(edits.len(), &|index| Some((edits[index].from, edits[index].to)));
         let edits = Vec::from_iter(edits.iter().copied().zip(places));
         let by_list = Vec::from_iter(edits.chunk_by(|one, next| one.0.from == next.0.from));

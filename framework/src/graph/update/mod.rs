@@ -18,6 +18,7 @@ use super::load::{check_proxy_count, survey_lists};
 use super::sharing::NewMirror;
 use super::{Ends, Graph, Proxy};
 use crate::io::share::Width;
+use crate::memory::large_capacity;
 use crate::{Endpoint, Error, Host, Result, VertexId, Weight};
 
 impl Graph {
@@ -116,6 +117,7 @@ impl Graph {
         applied: &mut Applied,
     ) {
         let mut mirrors = Vec::new();
+        applied.edges = large_capacity(changes.len());
         for &NetChange { source, target, before, after } in changes {
             let mut proxy = |end: Endpoint, role: Ends| {
                 let proxy = self.proxy(end.id).unwrap_or_else(|| self.add_proxy(end.id, applied));

@@ -1,9 +1,11 @@
 //! Boils a batch's requests and drops down to one net change for each of this rank's edges.
 
 use hashbrown::HashMap;
+use rayon::prelude::*;
 
 use super::effects::{Action, Effects, Request};
 use crate::graph::{Graph, Proxy};
+use crate::memory::large_capacity;
 use crate::{Endpoint, Host, VertexId, Weight};
 
 pub(super) struct NetChange {
@@ -29,7 +31,8 @@ pub(super) fn net_changes(
     if !drops.is_empty() {
         expand_drops(host, graph, &drops, &mut requests);
     }
-    requests.sort_unstable_by_key(|request| (request.source.id, request.target.id, request.change));
+    requests
+        .par_sort_unstable_by_key(|request| (request.source.id, request.target.id, request.change));
     let histories =
         || requests.chunk_by(|a, b| (a.source.id, a.target.id) == (b.source.id, b.target.id));
     let ends = |history: &[Request]| {
@@ -37,7 +40,7 @@ pub(super) fn net_changes(
     };
     let weights = graph.outgoing.weights_of(&Vec::from_iter(histories().map(ends)));
 
-    let (mut changes, mut missing) = (Vec::with_capacity(weights.len()), Vec::new());
+    let (mut changes, mut missing) = (large_capacity(weights.len()), Vec::new());
     for (history, before) in histories().zip(weights) {
         let mut after = before;
         for request in history {

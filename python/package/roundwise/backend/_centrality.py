@@ -35,7 +35,7 @@ def betweenness_centrality(
 ) -> Scores:
     sample = _sample(G, None if k == len(G.nodes) else k, seed)
     scores = roundwise.betweenness(
-        G.graph(weight), weighted=weight is not None, endpoints=endpoints, sources=sample
+        G.graph(weight), weighted=True, exact_ties=True, endpoints=endpoints, sources=sample
     )
     ends = len(G.nodes) - (not endpoints)
     scale = np.full(
@@ -54,7 +54,9 @@ def edge_betweenness_centrality(
     seed: Any = None,
 ) -> Scores:
     sample, ends = _sample(G, k, seed), len(G.nodes)
-    edges = roundwise.edge_betweenness(G.graph(weight), weighted=weight is not None, sources=sample)
+    edges = roundwise.edge_betweenness(
+        G.graph(weight), weighted=True, exact_ties=True, sources=sample
+    )
     scale = _scale(G, ends, ends if k is None else k, normalized)
     return _by_edge(G, edges._replace(scores=edges.scores * scale))
 
@@ -68,7 +70,8 @@ def betweenness_centrality_subset(
 ) -> Scores:
     scores = roundwise.betweenness(
         G.graph(weight),
-        weighted=weight is not None,
+        weighted=True,
+        exact_ties=True,
         sources=G.places(sources),
         targets=G.places(G.place.keys() & targets),
     )

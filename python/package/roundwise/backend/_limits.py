@@ -42,6 +42,10 @@ def _by_function(name: str, graph: Any, weight: Any, given: dict[str, Any]) -> s
         return "it is not implemented for multigraphs"
     if name == "clustering" and (graph.is_directed() or weight is not None):
         return "directed and weighted clustering are not implemented"
+    if given.get("method", "dijkstra") != "dijkstra" and (given["method"] or "average" not in name):
+        return "the only method is dijkstra"
+    if name == "shortest_path" and given["source"] is not None and given["target"] is not None:
+        return "a search from both ends might pick another of two equal paths"
     if name == "pagerank":
         if given["nstart"] is not None or given["dangling"] is not None:
             return "nstart and dangling are not implemented"

@@ -17,11 +17,15 @@ __all__ = [
     "all_pairs_dijkstra_path_length",
     "all_pairs_shortest_path",
     "all_pairs_shortest_path_length",
+    "average_shortest_path_length",
     "dijkstra_path",
     "dijkstra_path_length",
+    "has_path",
     "multi_source_dijkstra",
     "multi_source_dijkstra_path",
     "multi_source_dijkstra_path_length",
+    "shortest_path",
+    "shortest_path_length",
     "single_source_dijkstra",
     "single_source_dijkstra_path",
     "single_source_dijkstra_path_length",
@@ -226,3 +230,50 @@ def all_pairs_dijkstra_path_length(
     G: Converted, cutoff: Cutoff = None, weight: Weight = "weight"
 ) -> Iterator[tuple[Hashable, Lengths]]:
     return ((node, reach.lengths()) for node, reach in _search_from_each(G, weight, cutoff))
+
+
+def shortest_path(
+    G: Converted,
+    source: Hashable | None = None,
+    target: Hashable | None = None,
+    weight: Weight = None,
+    method: str = "dijkstra",
+) -> Any:
+    if source is None and target is None:
+        return all_pairs_dijkstra_path(G, None, weight)
+    return _search(G, [target if source is None else source], weight, None, source is None).paths()
+
+
+def shortest_path_length(
+    G: Converted,
+    source: Hashable | None = None,
+    target: Hashable | None = None,
+    weight: Weight = None,
+    method: str = "dijkstra",
+) -> Any:
+    if source is None and target is None:
+        return all_pairs_dijkstra_path_length(G, None, weight)
+    if weight is None and target is not None and target not in G.original:
+        raise nx.NodeNotFound(f"{target} is not a node of the graph")
+    reach = _search(G, [target if source is None else source], weight, None, source is None)
+    return reach.lengths() if source is None or target is None else reach.length(target)
+
+
+def has_path(G: Converted, source: Hashable, target: Hashable) -> bool:
+    try:
+        shortest_path_length(G, source, target)
+    except nx.NetworkXNoPath:
+        return False
+    return True
+
+
+def average_shortest_path_length(
+    G: Converted, weight: Weight = None, method: str | None = None
+) -> float:
+    count = len(G.nodes)
+    if count == 0:
+        raise nx.NetworkXPointlessConcept("a graph with no nodes has no paths")
+    if roundwise.components(G.graph(weight), strong=True).any():
+        raise nx.NetworkXError(f"Graph is not {'strongly ' * G.is_directed()}connected.")
+    total = roundwise.apsp_summary(G.graph(weight)).distance_sum.sum()
+    return float(total) / max(count * (count - 1), 1)

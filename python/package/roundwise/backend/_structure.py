@@ -46,7 +46,7 @@ def _count(labels: Integers) -> int:
 
 def _is_one(labels: Integers) -> bool:
     if not len(labels):
-        raise nx.NetworkXPointlessConcept("a graph with no nodes is neither connected nor not")
+        raise nx.NetworkXPointlessConcept("Connectivity is undefined where there are no nodes.")
     return not labels.any()
 
 
