@@ -82,3 +82,18 @@ fn auto_cuts_real_roads_into_even_regions() {
         assert!((rank["edges"].as_f64().unwrap() / share - 1.0).abs() < 0.15, "{rank}");
     }
 }
+
+#[test]
+#[ignore = "needs the public graphs"]
+fn storing_a_social_graph_finds_its_regions() {
+    let scratch = Scratch::new();
+    let run = app("roundwise").arg("convert").arg(public("snap/email-Enron.txt.gz"));
+    run.args("--undirected --shuffle").option("--output", scratch.path("g.el")).succeeds();
+    let run = app("roundwise").arg("store").arg(scratch.path("g.el")).arg(scratch.path("g.rwg"));
+    run.args("--undirected --ranks 16").option("--stats", scratch.path("stats.json")).succeeds();
+    let stats = scratch.json("stats.json");
+    assert!(
+        stats["partition"] == "regions" && stats["replication_factor"].as_f64() < Some(2.5),
+        "{stats}"
+    );
+}

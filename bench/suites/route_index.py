@@ -25,7 +25,6 @@ SEARCH = "--index off"
 ONE_THREAD = Layout(ranks=1, threads=1)
 CLIENTS = 32
 REQUESTS = 20_000
-REQUESTS_A_BATCH = 200
 
 
 def queries(bench: Bench, count: int) -> Path:
@@ -193,7 +192,7 @@ def resident_bytes(process: int) -> int:
     return 1024 * int(status.split("VmRSS:")[1].split()[0])
 
 
-def service(bench: Bench) -> Iterator[Result]:
+def service(requests_a_batch: int, bench: Bench) -> Iterator[Result]:
     """Batches jam and clear a road on each of 100 routes in turn, so an answer's count of batches
     tells which distance is right. Both come from searches."""
     pairs = queries(bench, 2 * QUERIES)
@@ -231,12 +230,13 @@ def service(bench: Bench) -> Iterator[Result]:
                 require(body.startswith(f'{{"distance":{right},'.encode()), "an answer is wrong")
                 put(key.data, CLIENTS + answered)
                 answered += 1
-                if answered % REQUESTS_A_BATCH == 0:
+                if answered % requests_a_batch == 0:
                     print(batches[len(memory_used) % 2], end="", file=stream, flush=True)
                     memory_used.append(resident_bytes(process))
         seconds = (perf_counter() - start) / answered
-    require(applied >= REQUESTS // REQUESTS_A_BATCH // 2, "the batches were not applied")
-    what = f"NE, {THREADS}: each random route of {CLIENTS} clients, while batches arrive"
+    require(applied >= REQUESTS // requests_a_batch // 2, "the batches were not applied")
+    what = f"NE, {THREADS}: each random route of {CLIENTS} clients"
+    what += f", with {len(roads_jammed)} new weights after every {requests_a_batch} routes"
     yield Result(what, [seconds], target=Size(1 / 3000))
     early = memory_used[len(memory_used) // 5]
     yield Result(
@@ -252,5 +252,6 @@ CASES: dict[str, Case] = {
     "table": table,
     "summary": summary,
     "memory": memory,
-    "service": service,
+    "service": partial(service, 2000),
+    "service-busy": partial(service, 200),
 }

@@ -54,6 +54,24 @@ def compute(
     return bench.settle(turn)
 
 
+def latency(bench: Bench, graph: Graph, *options: Argument) -> list[Result]:
+    """With 500 µs added to every message, beside the same run without."""
+
+    def turn(number: int) -> Iterator[Result]:
+        file, source = graph.stored(MPI, *options), graph.source(number)
+        slow, fast = (
+            [
+                solve(
+                    bench, MPI, file, source, "--runs", TRIALS, "--added-latency", delay
+                ).compute_seconds
+            ]
+            for delay in (500, 0)
+        )
+        yield Result(f"{graph.name}, {MPI}: slow messages", slow, fast, Size(1.5), peer_name="fast")
+
+    return bench.settle(turn)
+
+
 def kron_sent(bench: Bench) -> Iterator[Result]:
     graph = kronecker(bench)
     runs = [solve(bench, MPI, graph.stored(MPI), graph.source(number)) for number in range(5)]
@@ -81,6 +99,8 @@ CASES: dict[str, Case] = {
     "kron-sent": kron_sent,
     "ne-mpi": lambda bench: compute(bench, roads(bench), MPI, 0.8, "--partition", "regions"),
     "ne-mpi-oec": lambda bench: compute(bench, roads(bench), MPI, 0.3, "--partition", "oec"),
+    "kron-latency": lambda bench: latency(bench, kronecker(bench)),
+    "ne-latency": lambda bench: latency(bench, roads(bench), "--partition", "regions"),
     "kron-galois": lambda bench: galois(bench, kronecker(bench), THREADS, 1.25),
     "ne-galois": lambda bench: galois(bench, roads(bench), THREADS, None),
     "kron-galois-4": lambda bench: galois(bench, kronecker(bench), Layout(ranks=4, threads=1), 0.5),

@@ -10,7 +10,7 @@ use roundwise::{GraphBuilder, Host, Name, Partition, ReadOptions, Result, Weight
 use crate::running::{Interrupted, Ranks, parse, value_error};
 
 /// Ctrl-C is noticed after each block of edges.
-const BLOCK: usize = 1 << 21;
+const BLOCK: usize = 1 << 23;
 
 #[pyclass(frozen)]
 pub struct Graph {
@@ -51,7 +51,7 @@ impl Numbers<'_> {
 }
 
 impl Slice<'_> {
-    #[inline]
+    #[inline(always)]
     fn name(self, index: usize) -> u64 {
         match self {
             Self::Narrow(numbers) => numbers[index] as u64,
@@ -61,7 +61,7 @@ impl Slice<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn weight(self, index: usize) -> Weight {
         match self {
             Self::Narrow(numbers) => numbers[index].into(),
@@ -123,21 +123,24 @@ impl Graph {
         );
         let (sources, targets) = (sources.slice()?, targets.slice()?);
         let weights = weights.as_ref().map(Numbers::slice).transpose()?;
-        let mut builders = Vec::new();
-        let block = (len / count.max(1) + 1).min(BLOCK);
+        let edge = |index| {
+            let weight = weights.map_or(Weight::Integer(1), |weights| weights.weight(index));
+            (sources.name(index), targets.name(index), weight)
+        };
+        // The arrays are Python's, so this part cannot be left running after Ctrl-C.
+        let (mut builders, ranks) = (Vec::new(), Ranks { count, threads });
+        let block = (len / count + 1).min(BLOCK);
         for first in (0..len).step_by(block) {
-            builders.extend((builders.len() < count.max(1)).then(|| empty.clone()));
-            let builder = &mut builders[first / block % count.max(1)];
-            py.detach(|| {
-                for index in first..len.min(first + block) {
-                    let weight =
-                        weights.map_or(Weight::Integer(1), |weights| weights.weight(index));
-                    builder.weighted_edge(sources.name(index), targets.name(index), weight);
-                }
-            });
+            builders.extend((builders.len() < count).then(|| empty.clone()));
+            let builder = Mutex::new(&mut builders[first / block % count]);
+            let fill = |_: &Host| {
+                let mut builder = builder.lock().expect("it is locked only here");
+                builder.numbered_edges(block.min(len - first), |index| edge(first + index));
+                Ok(())
+            };
+            py.detach(|| roundwise::run(1, threads, fill)).map_err(value_error)?;
             py.check_signals()?;
         }
-        let ranks = Ranks { count, threads };
         let parts = ranks.run(py, Interrupted::Stops(None), move |start| {
             let builders = Mutex::new(builders);
             start(&|host| {

@@ -264,15 +264,21 @@ impl Reducer<Bits> for Union {
 
 /// Travels as plain bytes, which is many times as fast as eight numbers of varying length.
 impl Serialize for Bits {
+    #[inline]
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.serialize_bytes(self.0.map(u64::to_le_bytes).as_flattened())
+        let mut bytes = [[0; 8]; LANES / 64];
+        bytes.iter_mut().zip(&self.0).for_each(|(bytes, word)| *bytes = word.to_le_bytes());
+        serializer.serialize_bytes(bytes.as_flattened())
     }
 }
 
 impl<'de> Deserialize<'de> for Bits {
+    #[inline]
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let words = <&[u8]>::deserialize(deserializer)?.as_chunks().0;
-        let words = <[[u8; 8]; LANES / 64]>::try_from(words).map_err(de::Error::custom)?;
-        Ok(Self(words.map(u64::from_le_bytes)))
+        let bytes = <&[u8]>::deserialize(deserializer)?.as_chunks().0;
+        let bytes = <&[[u8; 8]; LANES / 64]>::try_from(bytes).map_err(de::Error::custom)?;
+        let mut bits = Self::NONE;
+        bits.0.iter_mut().zip(bytes).for_each(|(word, bytes)| *word = u64::from_le_bytes(*bytes));
+        Ok(bits)
     }
 }

@@ -223,3 +223,31 @@ fn what_cannot_be_held_is_refused() {
     });
     assert!(short.contains("0 further values, for 1 columns"), "{short}");
 }
+
+#[test]
+fn numbered_edges_are_the_edges_added_one_by_one() {
+    let edge =
+        |at: usize| (at as u64 * 7 % 1000, at as u64 * 13 % 997, Weight::from(at as i64 - 5));
+    let lists = |named: bool, at_once: bool| {
+        roundwise::run(1, 2, |host| {
+            let mut builder = GraphBuilder::directed();
+            builder.multigraph(ParallelEdges::Keep, SelfLoops::Keep);
+            if named {
+                builder.vertex("hub");
+            }
+            match at_once {
+                true => _ = builder.numbered_edges(70_000, edge),
+                false => {
+                    (0..70_000).map(edge).for_each(|(u, v, w)| _ = builder.weighted_edge(u, v, w))
+                }
+            }
+            let graph = builder.edge(3, 4).build(host, &Partition::Auto)?;
+            let rows = vec![0; graph.outgoing().edge_count()];
+            Ok(arcs(host, &graph, graph.outgoing(), &rows, false))
+        })
+        .unwrap()
+    };
+    for named in [false, true] {
+        assert_eq!(lists(named, true), lists(named, false));
+    }
+}

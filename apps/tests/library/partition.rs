@@ -132,3 +132,15 @@ fn auto_evens_out_the_masters_too_where_the_hubs_come_first() {
     let even = shuffled(hubs(12_000));
     assert!(cut(&even, 4, 1, Partition::Auto).masters.is_sorted());
 }
+
+#[test]
+fn a_border_moves_to_the_bridges() {
+    // Two bridges cross a river near the middle of a grid, where no border between cells runs.
+    let (side, river) = (360, 177);
+    let goes_on = |at: &u64| at % side != side - 1 && (at % side != river || at / side % 180 == 90);
+    let across = (0..side * side).filter(goes_on).map(|at| (at, at + 1));
+    let sample =
+        undirected(side * side, across.chain((side..side * side).map(|at| (at - side, at))));
+    let replication = cut(&shuffled(sample), 2, 1, Partition::Regions).replication;
+    assert_eq!(((replication - 1.0) * (side * side) as f64).round(), 4.0);
+}

@@ -45,6 +45,17 @@ impl ProxyIds {
 
     #[inline]
     pub fn proxy(&self, id: VertexId) -> Option<Proxy> {
+        // All of a single rank's ids are a range, and then a loop over them has no call in it.
+        if let KeyIndex::Range { first, .. } = self.index
+            && let Some(&proxy) = self.by_id.get(id.wrapping_sub(first) as usize)
+            && proxy != Proxy::NONE
+        {
+            return Some(proxy);
+        }
+        self.look_up(id)
+    }
+
+    fn look_up(&self, id: VertexId) -> Option<Proxy> {
         let loaded = self.index.get(id).map(|place| self.by_id[place]);
         loaded.filter(|&proxy| proxy != Proxy::NONE).or_else(|| self.added.get(&id).copied())
     }

@@ -26,8 +26,8 @@ impl Pace {
         self.reach = match work {
             0 => reach,
             _ if work < self.target / 2 && self.target > LEAST_WORK => {
-                let g = (self.target / work).min(4) as u64;
-                reach.saturating_add(1).saturating_mul(g)
+                let shortfall = (self.target / work).min(4) as u64;
+                reach.saturating_add(1).saturating_mul(shortfall)
             }
             _ if work < self.target / 2 => reach.saturating_add(1 + reach / 4),
             _ if work > self.target * 2 => reach / (work / self.target) as u64,

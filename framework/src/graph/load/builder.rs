@@ -1,9 +1,13 @@
 //! Builds a graph from edges in memory.
 
+use std::ops::Range;
+
 use super::{Numbered, Recipe, records};
-use crate::io::share::{Chunk, Naming, Share, Texts};
+use crate::io::share::{Chunk, Naming, Share, Texts, Width};
 use crate::multigraph::EdgeRules;
-use crate::{Error, Graph, Host, Name, ParallelEdges, Partition, Result, SelfLoops, Weight};
+use crate::{
+    Error, Graph, Host, Name, ParallelEdges, Partition, Result, SelfLoops, Weight, parallel,
+};
 
 /// Collects edges in memory, and partitions them into a [`Graph`].
 ///
@@ -84,6 +88,36 @@ impl GraphBuilder {
     ) -> &mut Self {
         let values = Vec::from_iter(values.into_iter().map(Into::into));
         self.add([source.into(), target.into()], weight.into(), &values)
+    }
+
+    /// Adds `count` edges between vertices whose names are numbers, on all threads. `edge` gives the
+    /// source, the target and the weight of each. It is many times as fast as one edge at a time.
+    pub fn numbered_edges(
+        &mut self,
+        count: usize,
+        edge: impl Fn(usize) -> (u64, u64, Weight) + Sync,
+    ) -> &mut Self {
+        let is_plain = self.texts.is_none() && self.recipe.columns.is_empty();
+        let ranges = parallel::ranges(count, Chunk::RECORDS);
+        let to_chunk = |range: Range<usize>| {
+            let mut chunk = Chunk::with_capacity(range.len(), Width::Unit);
+            for (source, target, weight) in range.map(&edge) {
+                if !is_plain || !weight.as_f64().is_finite() {
+                    return None;
+                }
+                chunk.push_record(source, target, weight);
+            }
+            Some(chunk)
+        };
+        for (chunk, range) in parallel::map(ranges.clone(), to_chunk).into_iter().zip(ranges) {
+            match chunk {
+                Some(chunk) => self.chunks.push(chunk),
+                None => {
+                    range.map(&edge).for_each(|(u, v, weight)| _ = self.weighted_edge(u, v, weight))
+                }
+            }
+        }
+        self
     }
 
     /// Adds a vertex, which need have no edge.
