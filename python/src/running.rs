@@ -91,9 +91,14 @@ impl<T: Element + Copy + Send + Sync> Share<T> {
         if host.ranks() > 1 {
             return Self::Some(graph.masters().iter().map(|m| (graph.id(m), value(m))).collect());
         }
+        const BLOCK: usize = 1 << 14;
         let mut values = roundwise::large_vec(graph.id_bound() as usize, absent);
-        values.par_iter_mut().enumerate().with_min_len(1 << 14).for_each(|(id, cell)| {
-            *cell = graph.proxy(id as VertexId).map_or(absent, &value);
+        values.par_chunks_mut(BLOCK).enumerate().for_each(|(block, cells)| {
+            for (cell, id) in cells.iter_mut().zip((block * BLOCK) as VertexId..) {
+                if let Some(proxy) = graph.proxy(id) {
+                    *cell = value(proxy);
+                }
+            }
         });
         Self::All(values)
     }

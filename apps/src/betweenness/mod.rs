@@ -26,6 +26,7 @@ mod origins;
 mod sampling;
 mod totals;
 mod trees;
+mod two_way;
 mod verify;
 mod worker;
 
@@ -141,7 +142,10 @@ pub fn betweenness_on(replicas: &Replicas, options: &Options) -> Result<Scores> 
     let mut checkpoint = options.checkpoint.as_deref().map(open).transpose()?;
     let left = checkpoint.as_ref().map_or_else(|| sources.clone(), |saved| saved.left(&sources));
     let is_target = mark_targets(replicas, options.targets.as_deref())?;
-    let trees = (!graph.is_directed() && method.has_exact_lengths())
+    // Trees give an edge one score, where a directed graph needs one for each way.
+    let folds = !(graph.is_directed() && options.edges)
+        && two_way::is_two_way(replicas, left.len(), method.is_weighted());
+    let trees = (folds && method.has_exact_lengths())
         .then(|| Trees::find(replicas, left.len(), options.targets.as_deref()))
         .flatten();
     let (core, targets) = match &trees {
@@ -149,7 +153,7 @@ pub fn betweenness_on(replicas: &Replicas, options: &Options) -> Result<Scores> 
         None if options.targets.is_none() => (replicas, Vec::new()),
         None => (replicas, is_target.into_iter().map(f64::from).collect()),
     };
-    let origins = origins::arrange(core, trees.as_ref(), &left, &targets, options, &method);
+    let origins = origins::arrange(core, trees.as_ref(), &left, &targets, folds, options, &method);
 
     let worker = |_| Worker::new(core.copy(), &method, options.edges);
     let mut workers = Vec::from_iter((0..batching.workers).map(worker));

@@ -29,6 +29,7 @@ pub(super) fn arrange(
     trees: Option<&Trees>,
     sources: &[VertexId],
     targets: &[f64],
+    is_two_way: bool,
     options: &Options,
     method: &Method,
 ) -> Vec<Origin> {
@@ -48,8 +49,7 @@ pub(super) fn arrange(
     let may_round = method.is_weighted() && graph.summary().weights.is_real();
     let lacks_trees = options.endpoints && trees.is_none();
     let is_studied = options.strategy.algorithm == Algorithm::MinRounds;
-    let may_share =
-        !(graph.is_directed() || options.edges || may_round || lacks_trees || is_studied);
+    let may_share = is_two_way && !(options.edges || may_round || lacks_trees || is_studied);
     let is_deep = method.batching.is_deep;
     let has_whole_copies = core.count() == host.ranks();
     let is_dense = sources.len() as u64 * chains::SOURCE_RATIO >= graph.summary().vertices;

@@ -1,4 +1,5 @@
-//! Folds the trees of an undirected graph into their roots (Sariyüce et al., SDM 2013).
+//! Folds the trees of a graph whose edges lead both ways into their roots (Sariyüce et al.,
+//! SDM 2013).
 //!
 //! A vertex with one neighbour is removed, again and again, and the *core* remains. Every path into
 //! or out of a tree passes its root. So a search of the core can count for a root's whole tree, as a

@@ -39,6 +39,12 @@ fn foldable(seed: u64, heaviest: u64) -> Sample {
     sample
 }
 
+/// The directed graph that lists each edge both ways.
+fn both_ways(mut sample: Sample) -> Sample {
+    sample.edges.extend(sample.edges.clone().into_iter().map(|(u, v, weight)| (v, u, weight)));
+    Sample { directed: true, ..sample }
+}
+
 /// Chains need whole copies and one source at a time, so half of the plans have those.
 fn folding_plans() -> impl Strategy<Value = (Setup, Sharing)> {
     let single = |ranks| (on(ranks, Partition::Auto), sharing(Algorithm::Auto, Some(2), None));
@@ -50,7 +56,7 @@ fn most_vertices() -> impl Strategy<Value = Option<Vec<u64>>> {
 }
 
 proptest! {
-    #![proptest_config(seeded(80))]
+    #![proptest_config(seeded(110))]
 
     #[test]
     fn scores_are_those_of_the_definition(
@@ -59,8 +65,17 @@ proptest! {
         picks in [most_vertices(), most_vertices()],
         (endpoints, edges) in (prop::bool::weighted(0.3), prop::bool::weighted(0.2)),
         cutoff in prop::option::weighted(0.15, 2..8u64),
+        (directed, flaw) in (prop::bool::weighted(0.4), 0..4u8),
     ) {
-        let sample = foldable(seed, heaviest);
+        let mut sample = foldable(seed, heaviest);
+        if directed {
+            sample = both_ways(sample);
+            match flaw {
+                0 => _ = sample.edges.pop(),
+                1 if heaviest > 1 => sample.edges[0].2 += 1,
+                _ => {}
+            }
+        }
         let [(chosen, sources), (aimed, targets)] = picks.map(|picks| some_sources(picks, sample.vertices));
         if heaviest > 1 {
             sharing.algorithm = Algorithm::Auto;
@@ -77,15 +92,20 @@ proptest! {
         });
         let expected = AllPairs::of(&sample).dependencies(&sources, &targets, cutoff, endpoints);
         for (vertex, (found, sum)) in found.iter().zip(expected).enumerate() {
-            prop_assert!((2.0 * found - sum).abs() <= 1e-9 * sum, "{vertex}: {found}, not half of {sum}");
+            let sum = if directed { sum } else { sum / 2.0 };
+            prop_assert!((found - sum).abs() <= 1e-9 * sum, "{vertex}: {found}, not {sum}");
         }
     }
 }
 
+/// Joins each of the first `edges` vertices to the next, round a ring.
+fn ring(vertices: u64, edges: u64) -> Sample {
+    let edges = (0..edges).map(|at| (at, (at + 1) % vertices, 1)).collect();
+    Sample { vertices, directed: false, edges }
+}
+
 /// The scores, and the forward rounds of a single thread that takes one source at a time.
-fn solve_singly(vertices: u64, edges: impl Iterator<Item = (u64, u64)>) -> (Vec<f64>, u64) {
-    let sample =
-        Sample { vertices, directed: false, edges: edges.map(|(u, v)| (u, v, 1u64)).collect() };
+fn solve_singly(sample: Sample) -> (Vec<f64>, u64) {
     let mut options = Options::default();
     options.strategy = sharing(Algorithm::Auto, Some(1), None);
     sample.run(&Setup { threads: 1, ..on(1, Partition::Auto) }, |host, graph| {
@@ -99,14 +119,16 @@ fn solve_singly(vertices: u64, edges: impl Iterator<Item = (u64, u64)>) -> (Vec<
 
 #[test]
 fn a_path_takes_one_round() {
-    let (scores, rounds) = solve_singly(5000, (1..5000).map(|at| (at - 1, at)));
+    let (scores, rounds) = solve_singly(ring(5000, 4999));
     assert_eq!(scores, Vec::from_iter((0..5000).map(|at| f64::from(at * (4999 - at)))));
     assert_eq!(rounds, 1);
+    let doubled = Vec::from_iter(scores.iter().map(|score| 2.0 * score));
+    assert_eq!(solve_singly(both_ways(ring(5000, 4999))), (doubled, 1));
 }
 
 #[test]
 fn a_long_ring_takes_two_searches_for_every_forty_vertices() {
-    let (scores, rounds) = solve_singly(1600, (0..1600).map(|at| (at, (at + 1) % 1600)));
+    let (scores, rounds) = solve_singly(ring(1600, 1600));
     assert_eq!(scores, [1598.0 * 1598.0 / 8.0; 1600]);
     assert!(rounds <= 80 * 801, "{rounds}");
 }

@@ -91,6 +91,10 @@ impl<W: Sortable> Sorted<W> {
         let digits = (usize::BITS - places.leading_zeros()).div_ceil(DIGIT_BITS) as usize;
         let mut counts = [[0; DIGITS]; 3];
         unpack(bin, from, &mut counts, digits > 2);
+        // A matrix and many files come in order.
+        if from.is_sorted_by_key(|item| edge_of(item.0)) {
+            return self.merge_repeats(bin.lengths, from, merges);
+        }
         for (index, counts) in counts[..digits].iter_mut().enumerate() {
             counting_pass(from, to, counts, |word| digit(word, index));
             mem::swap(&mut from, &mut to);
@@ -107,8 +111,7 @@ impl<W: Sortable> Sorted<W> {
         let (targets, weights) = (&mut self.targets[..], &mut self.weights[..items.len()]);
         let (mut kept, mut last_edge) = (0, u64::MAX);
         for &(word, rest) in items {
-            let (edge, weight) =
-                (word % (1 << BYTE_SHIFT), W::join((word >> BYTE_SHIFT) as u8, rest));
+            let (edge, weight) = (edge_of(word), W::join((word >> BYTE_SHIFT) as u8, rest));
             if mem::replace(&mut last_edge, edge) == edge
                 && let Some(width) = merges
             {
@@ -127,6 +130,11 @@ impl<W: Sortable> Sorted<W> {
 #[inline(always)]
 fn digit(word: u64, index: usize) -> usize {
     (word >> (DIGIT_BITS * index as u32)) as usize % DIGITS
+}
+
+#[inline(always)]
+fn edge_of(word: u64) -> u64 {
+    word % (1 << BYTE_SHIFT)
 }
 
 #[inline(always)]
