@@ -9,7 +9,8 @@ use serde::{Deserialize, Serialize};
 use super::ones;
 use crate::io::share::Keys;
 use crate::memory::large_capacity;
-use crate::{parallel, vectorized};
+use crate::raw::Raw;
+use crate::{Host, parallel, vectorized};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) enum KeySet {
@@ -20,50 +21,37 @@ pub(crate) enum KeySet {
 impl KeySet {
     /// The keys that occur in any of these columns.
     pub fn of(columns: &[&Keys]) -> Self {
-        let count: usize = columns.iter().map(|column| column.len()).sum();
-        let bounds = parallel::map(columns.iter(), |column| bounds(column));
-        let first = bounds.iter().map(|bounds| bounds.0).min().unwrap_or(0);
-        let last = bounds.iter().map(|bounds| bounds.1).max().unwrap_or(0);
-        match count {
-            0 => Self::Range(0..0),
-            _ if is_dense(first, last, count) => Self::of_dense(columns, first, last),
+        match extent(columns) {
+            (0, ..) => Self::Range(0..0),
+            (count, first, last) if is_dense(first, last, count) => {
+                Self::of_bits(&presence(columns, first, last), first, last)
+            }
             _ => Self::of_sparse(columns),
         }
     }
 
-    fn of_dense(columns: &[&Keys], first: u64, last: u64) -> Self {
-        let words: Vec<_> = (0..=(last - first) / 64).map(|_| AtomicU64::new(0)).collect();
-        let count = words.len() as u64 * 64;
-        // A byte for each key takes no atomic operation, and no branch that could be mispredicted.
-        let keys: usize = columns.iter().map(|column| column.len()).sum();
-        let tasks = (2 * keys / count as usize).min(rayon::current_num_threads());
-        if tasks > 0 {
-            let mut flags = vec![Vec::new(); tasks];
-            parallel::for_each_with(columns.iter(), &mut flags, |flags, column| {
-                flags.resize(count as usize, 0u8);
-                let flags = &mut flags[..];
-                column.for_each(|key| flags[(key - first) as usize] = 1);
-            });
-            parallel::for_each(flags.into_iter(), |flags| {
-                for (word, flags) in words.iter().zip(flags.as_chunks::<64>().0) {
-                    word.fetch_or(bits_of(flags), Relaxed);
-                }
-            });
-        } else {
-            parallel::for_each(columns.iter(), |column| {
-                column.for_each(|key| {
-                    words[((key - first) / 64) as usize]
-                        .fetch_or(1 << ((key - first) % 64), Relaxed);
-                })
-            });
-        }
-        let words: Vec<u64> = words.into_iter().map(AtomicU64::into_inner).collect();
+    /// The keys that occur on any rank, unless their range is wider than a rank's columns are long.
+    pub fn of_all_ranks(host: &Host, columns: &[&Keys]) -> Option<Self> {
+        let join =
+            |a: (usize, u64, u64), b: (usize, u64, u64)| (a.0 + b.0, a.1.min(b.1), a.2.max(b.2));
+        let (count, first, last) = host.all_reduce(extent(columns), join);
+        (count > 0 && last - first < (count / host.ranks()) as u64).then(|| {
+            let unite = |Raw(mut words): Raw<u64>, Raw(others)| {
+                words.iter_mut().zip(others).for_each(|(word, other)| *word |= other);
+                Raw(words)
+            };
+            let Raw(words) = host.all_reduce(Raw(presence(columns, first, last)), unite);
+            Self::of_bits(&words, first, last)
+        })
+    }
+
+    fn of_bits(words: &[u64], first: u64, last: u64) -> Self {
         let len: usize = words.iter().map(|word| word.count_ones() as usize).sum();
         if len as u64 > last - first && last < u64::MAX {
             return Self::Range(first..last + 1);
         }
         let mut keys = large_capacity(len);
-        for (word, start) in words.into_iter().zip((first..=last).step_by(64)) {
+        for (&word, start) in words.iter().zip((first..=last).step_by(64)) {
             ones((0, word)).for_each(|bit| keys.push(start + bit.index() as u64));
         }
         Self::List(keys)
@@ -107,6 +95,14 @@ impl KeySet {
         (0..self.len()).map(|place| self.get(place))
     }
 
+    /// The keys at these places.
+    pub fn slice(&self, places: Range<usize>) -> Self {
+        match self {
+            Self::Range(_) => Self::Range(self.get(places.start)..self.get(places.end)),
+            Self::List(keys) => Self::List(keys[places].to_vec()),
+        }
+    }
+
     /// The first key and the last.
     pub fn bounds(&self) -> Option<(u64, u64)> {
         self.len().checked_sub(1).map(|last| (self.get(0), self.get(last)))
@@ -132,6 +128,43 @@ impl KeySet {
     pub fn index(&self) -> KeyIndex {
         KeyIndex::new(self.iter(), |place| self.get(place))
     }
+}
+
+/// The number of keys with their repeats, the least and the greatest.
+fn extent(columns: &[&Keys]) -> (usize, u64, u64) {
+    let bounds = parallel::map(columns.iter(), |column| bounds(column));
+    let first = bounds.iter().map(|bounds| bounds.0).min().unwrap_or(u64::MAX);
+    let last = bounds.iter().map(|bounds| bounds.1).max().unwrap_or(0);
+    (columns.iter().map(|column| column.len()).sum(), first, last)
+}
+
+/// A bit for each key from `first` to `last`, which is set if it occurs.
+fn presence(columns: &[&Keys], first: u64, last: u64) -> Vec<u64> {
+    let words: Vec<_> = (0..=(last - first) / 64).map(|_| AtomicU64::new(0)).collect();
+    let count = words.len() as u64 * 64;
+    // A byte for each key takes no atomic operation, and no branch that could be mispredicted.
+    let keys: usize = columns.iter().map(|column| column.len()).sum();
+    let tasks = (2 * keys / count as usize).min(rayon::current_num_threads());
+    if tasks > 0 {
+        let mut flags = vec![Vec::new(); tasks];
+        parallel::for_each_with(columns.iter(), &mut flags, |flags, column| {
+            flags.resize(count as usize, 0u8);
+            let flags = &mut flags[..];
+            column.for_each(|key| flags[(key - first) as usize] = 1);
+        });
+        parallel::for_each(flags.into_iter(), |flags| {
+            for (word, flags) in words.iter().zip(flags.as_chunks::<64>().0) {
+                word.fetch_or(bits_of(flags), Relaxed);
+            }
+        });
+    } else {
+        parallel::for_each(columns.iter(), |column| {
+            column.for_each(|key| {
+                words[((key - first) / 64) as usize].fetch_or(1 << ((key - first) % 64), Relaxed);
+            })
+        });
+    }
+    words.into_iter().map(AtomicU64::into_inner).collect()
 }
 
 /// The least and the greatest key.

@@ -8,6 +8,8 @@ use serde::{Deserialize, Serialize};
 use super::proxy_ids::ProxyIds;
 use super::{Frontier, Proxy};
 use crate::Host;
+use crate::memory::large_collect;
+use crate::raw::Raw;
 
 /// Which ends of its rank's edges a mirror is.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -141,8 +143,30 @@ impl Sharing {
         Self { mirrors: lists(), masters: lists(), first, ..Self::default() }
     }
 
-    /// Introduces mirrors to their masters, the only time that their ids travel. Returns the
-    /// masters here that were told of one.
+    /// Makes the first lists, from the mirrors here of each rank's masters and their ends. This is
+    /// the only time that their ids travel.
+    pub(super) fn agree(
+        &mut self,
+        host: &Host,
+        ids: &ProxyIds,
+        mirrors: Vec<(Vec<Proxy>, Vec<u8>)>,
+    ) {
+        let mut outgoing = Vec::new();
+        for (peer, (proxies, ends)) in mirrors.into_iter().enumerate() {
+            self.restore(peer, false, &proxies, ends.iter().copied().map(Ends));
+            let ids = Raw(large_collect(proxies.iter().map(|&proxy| ids.id(proxy))));
+            outgoing.push((!proxies.is_empty()).then_some((ids, Raw(ends))));
+        }
+        for (peer, list) in host.exchange(outgoing).into_iter().enumerate() {
+            let (Raw(mirrored), Raw(ends)) = list.unwrap_or_default();
+            let master = |&id| ids.proxy(id).expect("a master has a proxy");
+            let proxies = Vec::from_iter(mirrored.iter().map(master));
+            self.restore(peer, true, &proxies, ends.into_iter().map(Ends));
+        }
+        self.compare_lists(host);
+    }
+
+    /// Introduces further mirrors to their masters. Returns the masters here that were told of one.
     pub(super) fn introduce(
         &mut self,
         host: &Host,
@@ -176,7 +200,7 @@ impl Sharing {
         masters
     }
 
-    /// Takes one side of a list that the two ranks agreed on in an earlier run.
+    /// Takes one side of a whole list that the two ranks have agreed on.
     pub(super) fn restore(
         &mut self,
         peer: usize,
@@ -188,8 +212,12 @@ impl Sharing {
         let all_ends = ends.iter().fold(Ends::NONE, |all, &ends| all | ends);
         let lists = if are_masters { &mut self.masters } else { &mut self.mirrors };
         lists[peer] = SharedList { proxies: proxies.to_vec(), ends, all_ends, vacant: Vec::new() };
-        self.listings.reserve(proxies.len());
-        proxies.iter().zip(0..).for_each(|(&proxy, position)| self.list(proxy, peer, position));
+        let first_listing = self.listings.len() as u32;
+        self.listings.extend(proxies.iter().enumerate().map(|(position, proxy)| {
+            let (peer, position) = (peer as u32, position as u32);
+            let next = std::mem::replace(&mut self.first[proxy.index()], first_listing + position);
+            Listing { peer, position, next }
+        }));
     }
 
     /// Learns what a sync needs to know of the other ranks' lists.

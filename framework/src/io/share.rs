@@ -161,6 +161,22 @@ impl Chunk {
         (self.weights.width() > Width::Unit).then(|| self.weights.get(index))
     }
 
+    /// The records at these indices.
+    pub fn select(&self, indices: &[u32]) -> Self {
+        let indices = indices.iter().map(|&index| index as usize);
+        let keys = |keys: &Keys| match keys {
+            Keys::Narrow(keys) => Keys::Narrow(indices.clone().map(|at| keys[at]).collect()),
+            Keys::Wide(keys) => Keys::Wide(indices.clone().map(|at| keys[at]).collect()),
+        };
+        let values = |column: &Weights| column.select(indices.clone());
+        Self {
+            sources: keys(&self.sources),
+            targets: keys(&self.targets),
+            weights: values(&self.weights),
+            columns: self.columns.iter().map(values).collect(),
+        }
+    }
+
     /// Removes the records at these ascending indices, and keeps the order of the others.
     pub fn remove(&mut self, indices: &[usize]) {
         for keys in [&mut self.sources, &mut self.targets] {

@@ -19,6 +19,7 @@ struct Stream<K> {
     #[serde(with = "crate::raw")]
     rows: Vec<u8>,
     /// Where each key's rows end.
+    #[serde(with = "crate::raw")]
     ends: Vec<usize>,
     written: usize,
 }
@@ -77,6 +78,9 @@ pub(super) fn merge<K: Ord + Message>(
         let is_first = |key: &K| {
             heads.peek().is_none_or(|Reverse((rival, other))| (key, &rank) < (rival, other))
         };
+        if stream.keys.back().is_some_and(is_first) {
+            stream.keys.clear();
+        }
         while stream.keys.front().is_some_and(is_first) {
             stream.keys.pop_front();
         }

@@ -32,7 +32,6 @@ pub(super) use survey::{RecordCounts, survey_lists};
 use super::directory::Directory;
 use super::key_set::KeySet;
 use super::proxy_ids::ProxyIds;
-use super::sharing::NewMirror;
 use super::{Adjacency, Ends, Frontier, Graph, Proxy, Sharing};
 use crate::io::share::{Chunk, Naming, Share, Texts, Width};
 use crate::memory::{large_vec, release_freed_blocks};
@@ -48,7 +47,7 @@ pub(crate) struct Numbered {
     directory: Directory,
     /// The keys are places among `ids`. Self-loops are gone, unless they are to stay.
     chunks: Vec<Chunk>,
-    /// The vertices that this rank's records name. On a single rank, all vertices.
+    /// The vertices that this rank's records name, or all vertices.
     ids: KeySet,
     directed: bool,
     /// Whether each record stands for its reverse too.
@@ -374,12 +373,14 @@ fn connect(
     }
     let masters =
         Frontier::matching(ids.len(), |proxy| roles[proxy.index()].0 as usize == host.rank());
-    let mut mirrors = Frontier::all(ids.len());
-    mirrors.remove_all(&masters);
-    let mirror = |proxy: Proxy| {
-        let (master, ends) = roles[proxy.index()];
-        NewMirror { proxy, master: master as usize, ends }
-    };
-    sharing.introduce(host, ids, mirrors.iter().map(mirror));
+    let mut mirrors = vec![(Vec::new(), Vec::new()); host.ranks()];
+    for (index, &(master, ends)) in roles.iter().enumerate() {
+        if master as usize != host.rank() {
+            let list = &mut mirrors[master as usize];
+            list.0.push(Proxy::from_index(index));
+            list.1.push(ends.0);
+        }
+    }
+    sharing.agree(host, ids, mirrors);
     (masters, sharing)
 }

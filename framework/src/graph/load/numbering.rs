@@ -1,20 +1,23 @@
-//! Gives each vertex its id, by a sample sort of the names over all ranks.
+//! Gives each vertex its id, by a sample sort of the names over all ranks. Numbers that are few
+//! beside a rank's records need no sort: every rank learns them all.
 
 use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::records::{check_proxy_count, columns, compact, compact_columns, rekey};
+use super::records::{
+    check_proxy_count, columns, compact, compact_columns, rekey, to_places, with_extra,
+};
 use crate::graph::directory::{Directory, Names};
 use crate::graph::key_set::KeySet;
 use crate::io::share::{Chunk, Keys, Naming, Texts};
 use crate::memory::large_capacity;
-use crate::{Host, Message, Result, parallel};
+use crate::{Host, Message, Proxy, Result, parallel};
 
 const SAMPLES_A_RANK: usize = 64;
 
-/// Returns the directory, and the ids of the vertices that this rank names. The keys in `chunks`
-/// become places among those ids.
+/// Returns the directory, and ids that include those of the vertices that this rank names. The keys
+/// in `chunks` become places among those ids.
 pub(super) fn number(
     host: &Host,
     chunks: &mut [Chunk],
@@ -22,32 +25,47 @@ pub(super) fn number(
 ) -> Result<(Directory, KeySet)> {
     match naming {
         Naming::Range { first, count } => {
-            let start =
-                |rank| first + (u128::from(count) * rank as u128 / host.ranks() as u128) as u64;
             check_proxy_count(count.div_ceil(host.ranks() as u64))?;
-            let block = KeySet::Range(start(host.rank())..start(host.rank() + 1));
-            let directory = Directory::new(host, Names::Numbers(block));
+            let directory = even_blocks(host, &KeySet::Range(first..first + count));
             let ids = places_of_ids(host, &directory, chunks)?;
             Ok((directory, ids))
         }
-        Naming::Numbers { extra } => number_numbers(host, compact(chunks, &[Keys::Wide(extra)])?),
+        Naming::Numbers { extra } => {
+            let (columns, extra) = (columns(chunks), [Keys::Wide(extra)]);
+            let names = (host.ranks() > 1)
+                .then(|| KeySet::of_all_ranks(host, &with_extra(&columns, &extra)));
+            match names.flatten().filter(|names| names.len() <= Proxy::LIMIT) {
+                Some(names) => {
+                    to_places(columns, &names)?;
+                    Ok((even_blocks(host, &names), KeySet::Range(0..names.len() as u64)))
+                }
+                None => number_numbers(host, compact_columns(columns, &extra)?),
+            }
+        }
         Naming::Text(texts) => number_texts(host, chunks, texts),
     }
 }
 
-/// As [`compact`] for keys that are ids, but a single rank keeps every vertex.
+/// The directory of names that every rank knows.
+fn even_blocks(host: &Host, names: &KeySet) -> Directory {
+    let start = |rank| (names.len() as u128 * rank as u128 / host.ranks() as u128) as usize;
+    Directory::new(host, Names::Numbers(names.slice(start(host.rank())..start(host.rank() + 1))))
+}
+
+/// As [`compact`] for keys that are ids, but ids stay their own places on a single rank, and on one
+/// that has more keys than there are vertices.
 pub(super) fn places_of_ids(
     host: &Host,
     directory: &Directory,
     chunks: &mut [Chunk],
 ) -> Result<KeySet> {
-    if host.ranks() > 1 {
+    let keys = 2 * chunks.iter().map(Chunk::len).sum::<usize>();
+    if host.ranks() > 1 && directory.vertex_count() > keys.min(Proxy::LIMIT) as u64 {
         return compact(chunks, &[]);
     }
-    check_proxy_count(directory.vertex_count())?;
-    let wide = columns(chunks).into_iter().filter(|column| matches!(column, Keys::Wide(_)));
-    wide.for_each(|column| rekey(column, directory.vertex_count(), |id| id));
-    Ok(KeySet::Range(directory.block()))
+    let ids = KeySet::Range(0..directory.vertex_count());
+    to_places(columns(chunks), &ids)?;
+    Ok(ids)
 }
 
 fn number_numbers(host: &Host, names: KeySet) -> Result<(Directory, KeySet)> {

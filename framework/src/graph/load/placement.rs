@@ -1,11 +1,15 @@
 //! Applies a policy: gives each vertex its master, and moves each edge to its owner.
 
+use std::mem;
+use std::ops::Range;
+
 use super::Numbered;
 use super::homes::Homes;
-use super::records::Degrees;
+use super::records::{Degrees, rekey};
 use crate::graph::directory::Directory;
+use crate::graph::key_set::KeySet;
 use crate::io::share::{Chunk, Keys};
-use crate::memory::{large_collect, zeroed};
+use crate::memory::zeroed;
 use crate::partition::Cut;
 use crate::{Endpoint, Error, Host, Layout, Policy, Result, VertexInfo, parallel};
 
@@ -58,19 +62,12 @@ pub(super) fn move_edges(
     cut: &Cut,
 ) -> Result<Vec<Chunk>> {
     let Numbered { directory, chunks, ids, layout, both_ways, .. } = graph;
-    let id_bits = u64::BITS - layout.vertices.leading_zeros();
-    if (layout.ranks as u64).leading_zeros() < id_bits {
-        return Err(Error::new("the vertices times the ranks must stay below 2^62"));
-    }
     let masters = homes.fetch(host, &directory.masters);
-    let ends = large_collect(
-        ids.iter().zip(masters).map(|(id, master)| id | u64::from(master) << id_bits),
-    );
     let out_degrees =
         if cut.looks_at_degrees() { homes.fetch(host, &directory.out_degrees) } else { Vec::new() };
     drop(homes);
-    let router = Router { ends, id_bits, out_degrees, cut, layout, both_ways: *both_ways };
-    redistribute(host, std::mem::take(chunks), |chunk| router.sort_by_owner(&chunk))
+    let router = Router { ids, masters, out_degrees, cut, layout, both_ways: *both_ways };
+    redistribute(host, mem::take(chunks), |chunk| router.sort_by_owner(chunk))
 }
 
 /// Tells each rank the vertices whose masters it has.
@@ -82,7 +79,7 @@ pub(super) fn own_masters(host: &Host, directory: &Directory) -> Vec<Keys> {
     host.exchange(outgoing)
 }
 
-/// Has `sort` divide each chunk into a piece for each rank, and returns the pieces sent here.
+/// Has `sort` divide each chunk into pieces, which go to the ranks in turn. Returns those sent here.
 pub(super) fn redistribute<C: Send>(
     host: &Host,
     mut chunks: Vec<C>,
@@ -93,8 +90,9 @@ pub(super) fn redistribute<C: Send>(
         let batch = chunks.drain(chunks.len().saturating_sub(CHUNKS_IN_FLIGHT * host.threads())..);
         let mut outgoing = vec![Vec::new(); host.ranks()];
         for pieces in parallel::map(batch, &sort) {
-            let addressed = outgoing.iter_mut().zip(pieces?).filter(|(_, piece)| piece.len() > 0);
-            addressed.for_each(|(parcel, piece)| parcel.push(piece));
+            let addressed = (0..host.ranks()).cycle().zip(pieces?);
+            let filled = addressed.filter(|(_, piece)| piece.len() > 0);
+            filled.for_each(|(rank, piece)| outgoing[rank].push(piece));
         }
         owned.extend(host.exchange(outgoing).into_iter().flatten());
     }
@@ -102,10 +100,9 @@ pub(super) fn redistribute<C: Send>(
 }
 
 struct Router<'a> {
-    /// For each place, its vertex's id with its master's rank above that. Looking these up is most
-    /// of the work, so they share a word.
-    ends: Vec<u64>,
-    id_bits: u32,
+    ids: &'a KeySet,
+    /// For each place.
+    masters: Vec<u32>,
     /// For each place, if the cut looks at them.
     out_degrees: Vec<u32>,
     cut: &'a Cut,
@@ -114,49 +111,62 @@ struct Router<'a> {
 }
 
 impl Router<'_> {
-    fn sort_by_owner(&self, chunk: &Chunk) -> Result<Vec<Chunk>> {
-        const AT_ONCE: usize = 1024;
-        let Self { id_bits, cut, layout, both_ways, .. } = *self;
-        let id_mask = (1 << id_bits) - 1;
-        let expected = (chunk.len() << u32::from(both_ways)) / layout.ranks;
-        let piece = |_| Chunk::with_capacity(expected + expected / 8, chunk.weights.width());
-        let mut pieces = Vec::from_iter((0..layout.ranks).map(piece));
-        let places = [chunk.sources.places(), chunk.targets.places()];
-        for records in parallel::ranges(chunk.len(), AT_ONCE) {
-            // In loops of their own, the cache misses of the look-ups overlap.
-            let look_up = |places: &[u32]| {
-                Vec::from_iter(places.iter().map(|&place| self.ends[place as usize]))
-            };
-            let ends = places.map(|places| look_up(&places[records.clone()]));
-            for (from, to) in [(0, 1), (1, 0)].into_iter().take(1 + usize::from(both_ways)) {
-                for (index, (&source, &target)) in
-                    records.clone().zip(ends[from].iter().zip(&ends[to]))
-                {
-                    let owner = match cut.follows_sources() {
-                        true => (source >> id_bits) as usize,
-                        false => self.owner(places[from][index], places[to][index])?,
-                    };
-                    pieces[owner].push(source & id_mask, target & id_mask, chunk.weight(index));
-                    if !chunk.columns.is_empty() {
-                        pieces[owner].push_values(chunk.values(index));
-                    }
-                }
+    /// A piece for each rank, and then one of reverses if there are any. It works a column at a
+    /// time, since short loops with no branch let their cache misses overlap.
+    fn sort_by_owner(&self, mut chunk: Chunk) -> Result<Vec<Chunk>> {
+        let (sources, targets) = (chunk.sources.places(), chunk.targets.places());
+        let mut ways = vec![self.owners(sources, targets)?];
+        if self.both_ways {
+            ways.push(self.owners(targets, sources)?);
+        }
+        if !matches!(self.ids, KeySet::Range(Range { start: 0, .. })) {
+            for column in [&mut chunk.sources, &mut chunk.targets] {
+                rekey(column, self.layout.vertices, |place| self.ids.get(place as usize));
             }
         }
-        pieces.iter_mut().for_each(Chunk::shrink_to_fit);
+        let mut pieces = Vec::new();
+        for owners in ways {
+            let (records, runs) = group_by_owner(&owners, self.layout.ranks);
+            pieces.extend(runs.into_iter().map(|run| chunk.select(&records[run])));
+            mem::swap(&mut chunk.sources, &mut chunk.targets);
+        }
         Ok(pieces)
     }
 
-    #[inline]
-    fn owner(&self, source: u32, target: u32) -> Result<usize> {
-        let [source, target] = [source, target].map(|place| {
-            let (end, degree) = (self.ends[place as usize], self.out_degrees.get(place as usize));
-            let (id, master) = (end % (1 << self.id_bits), (end >> self.id_bits) as usize);
-            Endpoint { id, master, out_degree: degree.map_or(0, |&degree| degree.into()) }
-        });
-        let policy = self.cut.policy();
-        checked_rank(policy.owner(&source, &target, self.layout), policy, self.layout)
+    fn owners(&self, sources: &[u32], targets: &[u32]) -> Result<Vec<u32>> {
+        let masters = |places: &[u32]| {
+            Vec::from_iter(places.iter().map(|&place| self.masters[place as usize]))
+        };
+        let mut owners = masters(sources);
+        if self.cut.follows_sources() {
+            return Ok(owners);
+        }
+        let end = |place: u32, master: u32| Endpoint {
+            id: self.ids.get(place as usize),
+            master: master as usize,
+            out_degree: self.out_degrees.get(place as usize).map_or(0, |&degree| degree.into()),
+        };
+        let (policy, layout) = (self.cut.policy(), self.layout);
+        for (index, (owner, far_master)) in owners.iter_mut().zip(masters(targets)).enumerate() {
+            let (source, target) = (end(sources[index], *owner), end(targets[index], far_master));
+            *owner = checked_rank(policy.owner(&source, &target, layout), policy, layout)? as u32;
+        }
+        Ok(owners)
     }
+}
+
+/// The indices of the records by owner, and where each rank's lie among them.
+fn group_by_owner(owners: &[u32], ranks: usize) -> (Vec<u32>, Vec<Range<usize>>) {
+    let mut runs = vec![0..0; ranks];
+    owners.iter().for_each(|&owner| runs[owner as usize].end += 1);
+    runs.iter_mut().fold(0, |start, run| start + mem::replace(run, start..start).end);
+    let mut records = vec![0; owners.len()];
+    for (&owner, index) in owners.iter().zip(0..) {
+        let run = &mut runs[owner as usize];
+        records[run.end] = index;
+        run.end += 1;
+    }
+    (records, runs)
 }
 
 #[inline]

@@ -32,7 +32,17 @@ pub(super) fn compact(chunks: &mut [Chunk], extra: &[Keys]) -> Result<KeySet> {
 }
 
 pub(in crate::graph) fn compact_columns(columns: Vec<&mut Keys>, extra: &[Keys]) -> Result<KeySet> {
-    let keys = KeySet::of(&Vec::from_iter(columns.iter().map(|column| &**column).chain(extra)));
+    let keys = KeySet::of(&with_extra(&columns, extra));
+    to_places(columns, &keys)?;
+    Ok(keys)
+}
+
+pub(super) fn with_extra<'a>(columns: &'a [&mut Keys], extra: &'a [Keys]) -> Vec<&'a Keys> {
+    columns.iter().map(|column| &**column).chain(extra).collect()
+}
+
+/// Replaces each key by its place among `keys`.
+pub(super) fn to_places(columns: Vec<&mut Keys>, keys: &KeySet) -> Result<()> {
     check_proxy_count(keys.len() as u64)?;
     let (index, count) = (keys.index(), keys.len() as u64);
     parallel::for_each(columns.into_iter(), |column| match &index {
@@ -50,7 +60,7 @@ pub(in crate::graph) fn compact_columns(columns: Vec<&mut Keys>, extra: &[Keys])
             },
         ),
     });
-    Ok(keys)
+    Ok(())
 }
 
 pub(in crate::graph) fn check_proxy_count(count: u64) -> Result<()> {
