@@ -285,29 +285,36 @@ impl Numbered {
         let column_widths = &Vec::from_iter((0..self.recipe.columns.len()).map(|column| {
             Width::common(host, self.chunks.iter().filter_map(|chunk| chunk.columns.get(column)))
         }));
-        let cut = if host.ranks() == 1 { default } else { self.place(host, choose)? };
+        let (cut, mut master_ranks) =
+            if host.ranks() == 1 { (default, Vec::new()) } else { self.place(host, choose)? };
 
         let Self {
             directory,
             chunks,
-            ids: sorted_ids,
+            ids: mut sorted_ids,
             directed,
             both_ways,
             counts,
             layout,
             recipe,
         } = self;
-        let degrees = Degrees::count(&chunks, sorted_ids.len(), both_ways);
+        let mut degrees = Degrees::count(&chunks, sorted_ids.len(), both_ways);
+        let used = placement::drop_unused(host, &mut degrees, &mut master_ranks);
+        let keys = used.map(|used| {
+            sorted_ids = used;
+            &sorted_ids
+        });
         let (list_lengths, repeats) = (&degrees.leaving[..], recipe.rules.parallel);
-        let records = Records { chunks, list_lengths, both_ways, width, column_widths, repeats };
+        let records =
+            Records { chunks, keys, list_lengths, both_ways, width, column_widths, repeats };
         let (mut outgoing, by_id) = locality::arrange(records, &degrees, recipe.passes);
         if repeats == ParallelEdges::Sum {
             let width = host.all_reduce(outgoing.weights.width, Width::max);
             outgoing.weights.widen(outgoing.edge_count, width);
         }
         let ids = ProxyIds::new(&sorted_ids, by_id);
-        let (masters, sharing) = connect(host, &directory, &sorted_ids, &ids, &degrees);
-        drop((sorted_ids, degrees));
+        let (masters, sharing) = connect(host, &ids, &degrees, &master_ranks);
+        drop((sorted_ids, degrees, master_ranks));
         release_freed_blocks();
         let built = Built { outgoing, ids, masters, sharing, directory, cut, layout, recipe };
         let graph = built.into_graph(host, directed, counts);
@@ -318,16 +325,24 @@ impl Numbered {
         Ok(graph)
     }
 
-    /// Gives each vertex a master, and leaves this rank with the records that it owns.
-    fn place(&mut self, host: &Host, choose: &Choice) -> Result<Cut> {
+    /// Gives each vertex a master, and leaves this rank with the records that it owns. Returns the
+    /// master of each place too.
+    fn place(&mut self, host: &Host, choose: &Choice) -> Result<(Cut, Vec<u32>)> {
         let homes = Homes::new(host, &self.directory, &self.ids);
         let degrees = placement::block_degrees(host, self, &homes);
         let (cut, masters) = choose(self, &degrees)?;
         (self.directory.masters, self.directory.out_degrees) =
             (masters.into(), degrees.leaving.into());
-        (self.chunks, self.both_ways) = (placement::move_edges(host, self, homes, &cut)?, false);
-        self.ids = compact(&mut self.chunks, &placement::own_masters(host, &self.directory))?;
-        Ok(cut)
+        let mut masters = homes.fetch(host, &self.directory.masters);
+        (self.chunks, self.both_ways) =
+            (placement::move_edges(host, self, homes, &masters, &cut)?, false);
+        // Where every rank has a place for every vertex, the records that came need no new keys.
+        if host.any((self.ids.len() as u64) < self.layout.vertices) {
+            self.ids = compact(&mut self.chunks, &placement::own_masters(host, &self.directory))?;
+            masters =
+                Homes::new(host, &self.directory, &self.ids).fetch(host, &self.directory.masters);
+        }
+        Ok((cut, masters))
     }
 }
 
@@ -351,19 +366,17 @@ fn reverses(chunk: &Chunk) -> Chunk {
 }
 
 /// Tells masters from mirrors, and agrees on the lists that each pair of ranks shares. The
-/// `degrees` are those of this rank's records, in the order of the ids.
+/// `degrees` of this rank's records and the `master_ranks` are in the order of the ids.
 fn connect(
     host: &Host,
-    directory: &Directory,
-    sorted_ids: &KeySet,
     ids: &ProxyIds,
     degrees: &Degrees,
+    master_ranks: &[u32],
 ) -> (Frontier, Sharing) {
     let mut sharing = Sharing::new(host.ranks(), ids.len());
     if host.ranks() == 1 {
         return (Frontier::all(ids.len()), sharing);
     }
-    let master_ranks = Homes::new(host, directory, sorted_ids).fetch(host, &directory.masters);
     let mut roles = large_vec(ids.len(), (0, Ends::NONE));
     let end = |records: u32, end| if records > 0 { end } else { Ends::NONE };
     for (place, proxy) in ids.by_id.iter().enumerate() {

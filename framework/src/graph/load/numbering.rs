@@ -36,7 +36,7 @@ pub(super) fn number(
                 .then(|| KeySet::of_all_ranks(host, &with_extra(&columns, &extra)));
             match names.flatten().filter(|names| names.len() <= Proxy::LIMIT) {
                 Some(names) => {
-                    to_places(columns, &names)?;
+                    to_places(columns, &names);
                     Ok((even_blocks(host, &names), KeySet::Range(0..names.len() as u64)))
                 }
                 None => number_numbers(host, compact_columns(columns, &extra)?),
@@ -63,8 +63,9 @@ pub(super) fn places_of_ids(
     if host.ranks() > 1 && directory.vertex_count() > keys.min(Proxy::LIMIT) as u64 {
         return compact(chunks, &[]);
     }
+    check_proxy_count(directory.vertex_count())?;
     let ids = KeySet::Range(0..directory.vertex_count());
-    to_places(columns(chunks), &ids)?;
+    to_places(columns(chunks), &ids);
     Ok(ids)
 }
 

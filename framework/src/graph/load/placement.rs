@@ -9,8 +9,9 @@ use super::records::{Degrees, rekey};
 use crate::graph::directory::Directory;
 use crate::graph::key_set::KeySet;
 use crate::io::share::{Chunk, Keys};
-use crate::memory::zeroed;
+use crate::memory::{large_capacity, zeroed};
 use crate::partition::Cut;
+use crate::sift::sift;
 use crate::{Endpoint, Error, Host, Layout, Policy, Result, VertexInfo, parallel};
 
 /// Ranks exchange this many chunks a thread at a time, which bounds the memory in flight.
@@ -53,21 +54,44 @@ pub(super) fn choose_masters(
     Ok(masters)
 }
 
-/// Sends each record to its owner, once the directory has the masters. Returns the records that
+/// Sends each record to its owner, given the master of each place. Returns the records that
 /// this rank owns, with ids for keys, and each way that they lead as a record of its own.
 pub(super) fn move_edges(
     host: &Host,
     graph: &mut Numbered,
     homes: Homes,
+    masters: &[u32],
     cut: &Cut,
 ) -> Result<Vec<Chunk>> {
     let Numbered { directory, chunks, ids, layout, both_ways, .. } = graph;
-    let masters = homes.fetch(host, &directory.masters);
     let out_degrees =
         if cut.looks_at_degrees() { homes.fetch(host, &directory.out_degrees) } else { Vec::new() };
     drop(homes);
     let router = Router { ids, masters, out_degrees, cut, layout, both_ways: *both_ways };
     redistribute(host, mem::take(chunks), |chunk| router.sort_by_owner(chunk))
+}
+
+/// Takes out the places that have neither a record nor their master here. There can be some only if
+/// the places are the ids, and then it returns those that are left.
+pub(super) fn drop_unused(
+    host: &Host,
+    degrees: &mut Degrees,
+    masters: &mut Vec<u32>,
+) -> Option<KeySet> {
+    let is_used = |(place, (degree, &master)): (u64, (u32, &u32))| {
+        (place, (degree > 0) | (master as usize == host.rank()))
+    };
+    let mut used = large_capacity(masters.len());
+    let places = (0..masters.len()).map(|place| place as u64);
+    sift(&mut used, places.zip(degrees.totals().zip(&*masters)), is_used);
+    if used.len() == masters.len() {
+        return None;
+    }
+    for values in [masters, &mut degrees.leaving].into_iter().chain(&mut degrees.entering) {
+        (0..used.len()).for_each(|place| values[place] = values[used[place] as usize]);
+        values.truncate(used.len());
+    }
+    Some(KeySet::List(used))
 }
 
 /// Tells each rank the vertices whose masters it has.
@@ -102,7 +126,7 @@ pub(super) fn redistribute<C: Send>(
 struct Router<'a> {
     ids: &'a KeySet,
     /// For each place.
-    masters: Vec<u32>,
+    masters: &'a [u32],
     /// For each place, if the cut looks at them.
     out_degrees: Vec<u32>,
     cut: &'a Cut,

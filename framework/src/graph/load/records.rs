@@ -33,7 +33,8 @@ pub(super) fn compact(chunks: &mut [Chunk], extra: &[Keys]) -> Result<KeySet> {
 
 pub(in crate::graph) fn compact_columns(columns: Vec<&mut Keys>, extra: &[Keys]) -> Result<KeySet> {
     let keys = KeySet::of(&with_extra(&columns, extra));
-    to_places(columns, &keys)?;
+    check_proxy_count(keys.len() as u64)?;
+    to_places(columns, &keys);
     Ok(keys)
 }
 
@@ -42,8 +43,7 @@ pub(super) fn with_extra<'a>(columns: &'a [&mut Keys], extra: &'a [Keys]) -> Vec
 }
 
 /// Replaces each key by its place among `keys`.
-pub(super) fn to_places(columns: Vec<&mut Keys>, keys: &KeySet) -> Result<()> {
-    check_proxy_count(keys.len() as u64)?;
+pub(super) fn to_places(columns: Vec<&mut Keys>, keys: &KeySet) {
     let (index, count) = (keys.index(), keys.len() as u64);
     parallel::for_each(columns.into_iter(), |column| match &index {
         KeyIndex::Range { first: 0, .. } if matches!(column, Keys::Narrow(_)) => {}
@@ -60,7 +60,6 @@ pub(super) fn to_places(columns: Vec<&mut Keys>, keys: &KeySet) -> Result<()> {
             },
         ),
     });
-    Ok(())
 }
 
 pub(in crate::graph) fn check_proxy_count(count: u64) -> Result<()> {

@@ -16,8 +16,9 @@ use memmap2::MmapMut;
 
 use super::{Records, draining};
 use crate::graph::Proxy;
+use crate::graph::key_set::KeySet;
 use crate::io::share::Chunk;
-use crate::memory::{large_collect, prefetch, scratch_pages, zeroed};
+use crate::memory::{large_collect, large_vec, prefetch, scratch_pages, zeroed};
 use crate::parallel;
 
 /// A bin and the two arrays that it is sorted in should fit in a core's own cache.
@@ -67,8 +68,9 @@ struct Address {
 
 impl<W: Pod + Send + Sync> Bins<W> {
     pub fn fill(records: Records, proxies: Option<&[Proxy]>) -> Vec<Self> {
-        let Records { chunks, list_lengths, both_ways, width, .. } = records;
+        let Records { chunks, keys, list_lengths, both_ways, width, .. } = records;
         let (lengths, addresses) = make_bins(list_lengths, proxies);
+        let addresses = if let Some(keys) = keys { by_key(addresses, keys) } else { addresses };
         let (threads, bin_count) = (rayon::current_num_threads(), lengths.len());
         let group_size = BINS_A_GROUP.max(4 * threads);
         let size = |lengths: &Vec<u32>| lengths.iter().map(|&len| len as usize).sum::<usize>();
@@ -130,6 +132,13 @@ fn make_bins(list_lengths: &[u32], proxies: Option<&[Proxy]>) -> (Vec<Vec<u32>>,
     proxies.iter().zip(list_lengths).for_each(|(proxy, &len)| by_proxy[proxy.index()] = len);
     let (bins, addresses) = cut_into_bins(&by_proxy);
     (bins, large_collect(proxies.iter().map(|proxy| addresses[proxy.index()])))
+}
+
+fn by_key(addresses: Vec<Address>, keys: &KeySet) -> Vec<Address> {
+    let len = keys.bounds().map_or(0, |(_, last)| last as usize + 1);
+    let mut spread = large_vec(len, Address { proxy: Proxy::NONE, bin: 0, source: 0 });
+    keys.iter().zip(addresses).for_each(|(key, address)| spread[key as usize] = address);
+    spread
 }
 
 fn cut_into_bins(list_lengths: &[u32]) -> (Vec<Vec<u32>>, Vec<Address>) {

@@ -12,16 +12,20 @@ use std::mem;
 use bins::Bins;
 use sort::{Sortable, Sorted};
 
+use super::records::to_places;
 use crate::graph::adjacency::Span;
+use crate::graph::key_set::KeySet;
 use crate::graph::weight_column::WeightColumn;
 use crate::graph::{Adjacency, Proxy};
 use crate::io::share::{Chunk, Width};
 use crate::memory::{HUGE_PAGE, release_freed_blocks, untouched_zeros};
 use crate::{ParallelEdges, parallel};
 
-/// Records whose keys are places.
+/// Records, and what is known of the lists that they will make.
 pub(super) struct Records<'a> {
     pub chunks: Vec<Chunk>,
+    /// The key of each place, unless the keys are the places. They are narrow, and have few gaps.
+    pub keys: Option<&'a KeySet>,
     /// For each place, the records that will be in its list, repeats included.
     pub list_lengths: &'a [u32],
     /// Whether each record stands for its reverse too.
@@ -37,7 +41,15 @@ impl<'a> Records<'a> {
     /// Records that lead one way, have no further columns, and merge into the lightest.
     pub fn new(chunks: Vec<Chunk>, list_lengths: &'a [u32], width: Width) -> Self {
         let repeats = ParallelEdges::Lightest;
-        Self { chunks, list_lengths, both_ways: false, width, column_widths: &[], repeats }
+        Self {
+            chunks,
+            keys: None,
+            list_lengths,
+            both_ways: false,
+            width,
+            column_widths: &[],
+            repeats,
+        }
     }
 
     /// Builds the lists. `proxies` has the proxy of each place; without it, places are proxies.
@@ -98,7 +110,10 @@ impl<'a> Records<'a> {
     }
 
     /// Joins records that [are lists](Self::are_lists).
-    pub fn join_lists(self) -> Adjacency {
+    pub fn join_lists(mut self) -> Adjacency {
+        if let Some(keys) = self.keys {
+            to_places(self.chunks.iter_mut().map(|chunk| &mut chunk.targets).collect(), keys);
+        }
         let mut lists = Lists::new(self.list_lengths, self.width);
         let edge_count = lists.neighbors.len();
         set_spans(&mut lists.spans, 0, self.list_lengths);
