@@ -99,8 +99,9 @@ fn warnings_of(applied: &Applied) -> Vec<String> {
     applied.warnings.iter().map(Error::to_string).collect()
 }
 
+/// After a batch that made a distance too large, it holds only that error.
 #[pyclass(frozen)]
-pub struct ShortestPaths(Copies<sssp::ShortestPaths>);
+pub struct ShortestPaths(Copies<Result<sssp::ShortestPaths>>);
 
 #[pymethods]
 impl ShortestPaths {
@@ -113,13 +114,15 @@ impl ShortestPaths {
     ) -> PyResult<Self> {
         let options = search_options(tree, cutoff, None);
         Copies::new(graph, move |host, graph| {
-            sssp::ShortestPaths::solve(host, graph, &sources, &options)
+            sssp::ShortestPaths::solve(host, graph, &sources, &options).map(Ok)
         })
         .map(Self)
     }
 
     fn paths<'py>(&self, py: Python<'py>, len: usize) -> PyResult<Paths<'py>> {
-        let shares = self.0.run(py, |host, graph, paths| Ok(share_of_paths(host, graph, paths)))?;
+        let shares = self.0.run(py, |host, graph, paths| {
+            Ok(share_of_paths(host, graph, paths.as_ref().map_err(Error::clone)?))
+        })?;
         Ok(join_paths(py, shares, len))
     }
 
@@ -130,7 +133,8 @@ impl ShortestPaths {
         changes: Vec<Request>,
     ) -> PyResult<(Array<'py, i64>, Vec<String>)> {
         let batch = batch_of(changes)?;
-        let shares = self.0.run(py, move |host, graph, paths| {
+        let shares = self.0.run(py, move |host, graph, state| {
+            let paths = state.as_mut().map_err(|error| error.clone())?;
             let applied = graph.apply(host, &batch)?;
             for event in &applied.events {
                 match event.kind {
@@ -141,7 +145,10 @@ impl ShortestPaths {
                     _ => {}
                 }
             }
-            let changed = paths.update(host, graph, &applied)?;
+            let changed = host.agree(paths.update(host, graph, &applied)).inspect_err(|cause| {
+                *state =
+                    Err(Error::new(format!("an earlier batch has spoilt this object: {cause}")))
+            })?;
             let changed = changed.iter().map(|master| graph.id(master));
             let changed = changed.chain(applied.dropped_vertices().map(|(vertex, _)| vertex));
             Ok((Vec::from_iter(changed.map(|vertex| vertex as i64)), warnings_of(&applied)))

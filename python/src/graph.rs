@@ -175,15 +175,16 @@ impl Graph {
         self.run(py, None, move |host, graph| graph.save(host, &path)).map(drop)
     }
 
-    /// Whether it is directed, its vertices, its edges, the records that were merged or dropped, and
-    /// whether it is simple.
-    fn summary(&self) -> (bool, u64, u64, u64, bool) {
+    /// Whether it is directed, its vertices, its edges, the edges that were merged, the self-loops
+    /// that were dropped, and whether it is simple.
+    fn summary(&self) -> (bool, u64, u64, u64, u64, bool) {
         let (graph, summary) = (&self.parts[0], self.parts[0].summary());
         (
             graph.is_directed(),
             summary.vertices,
             summary.edges,
-            summary.merged_edges + summary.self_loops,
+            summary.merged_edges,
+            summary.self_loops,
             graph.is_simple(),
         )
     }

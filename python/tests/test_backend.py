@@ -151,6 +151,14 @@ def test_what_might_differ_is_declined(name, weight, options):
         getattr(nx, name)(graph, **options, backend="roundwise")
 
 
+def test_weights_in_an_undirected_view_are_declined():
+    view = nx.DiGraph([(0, 1, {"weight": 5}), (1, 0, {"weight": 1})]).to_undirected(as_view=True)
+    for graph in (view, view.subgraph([0, 1])):
+        with pytest.raises(NotImplementedError):
+            nx.single_source_dijkstra(graph, 0, backend="roundwise")
+    assert nx.is_connected(view, backend="roundwise")
+
+
 @pytest.mark.filterwarnings("ignore:Note. conversions to backend")
 def test_a_graph_can_change_and_be_copied_after_a_call():
     graph = nx.path_graph(3)

@@ -182,6 +182,36 @@ def test_bad_input_raises(error, cause, call):
         call()
 
 
+def test_a_refused_batch_leaves_no_trace_and_an_overflow_spoils_the_paths():
+    paths = roundwise.ShortestPaths(Graph.from_edges([0, 1], [1, 2]), 0)
+    with pytest.raises(KeyError):
+        paths.update([("add", 0, "w", 1), ("source", "x")])
+    with pytest.raises(ValueError, match="wrong number"):
+        paths.update([("set", 0, 1)])
+    paths.update([("add", 0, "y", 7), ("add", 2, "x", 100)])
+    found = dict(zip(paths.vertices, paths.distances, strict=True))
+    assert found == {0: 0, 1: 1, 2: 2, "y": 7, "x": 102}
+    with pytest.raises(ValueError, match="distance"):
+        paths.update([("set", 0, 1, 2**63), ("set", 1, 2, 2**63)])
+    with pytest.raises(ValueError, match="an earlier batch"):
+        _ = paths.distances
+
+
+def test_large_ids_and_the_index_of_a_series_are_kept():
+    large = 2**60
+    graph = Graph.from_edges(np.array([large, large + 1]), np.array([large + 1, 3]))
+    assert list(roundwise.sssp(graph, np.uint64(large + 1))) == [1, np.inf, 0]
+    assert len(Graph.from_edges(np.array([2**53, 2**53 + 1]), np.array([1.0, 1.0]))) == 3
+    scores = roundwise.pagerank(graph, personalization=pd.Series({large: 0, large + 1: 0, 3: 1}))
+    assert_allclose(scores, [1, 0, 0], atol=1e-6)
+
+
+def test_pagerank_warns_of_self_loops_whatever_became_of_parallel_edges():
+    graph = Graph.from_scipy(scipy.sparse.csr_array([[5, 2], [2, 0]]), directed=False)
+    with pytest.warns(UserWarning, match="left out"):
+        roundwise.pagerank(graph, weighted=True)
+
+
 def grid(side):
     return nx.convert_node_labels_to_integers(nx.grid_2d_graph(side, side))
 

@@ -3,9 +3,9 @@
 import math
 import threading
 import warnings
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from numbers import Real
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,12 +14,14 @@ from roundwise import _native
 from roundwise._arguments import Integers, Reals
 from roundwise._graph import Graph
 from roundwise._kernels import Tree
+from roundwise._vertices import Vertices
 
+T = TypeVar("T")
 Change: TypeAlias = Sequence[Any]
 Request: TypeAlias = tuple[str, int, int, float]
 
 ENDS = {"add": 2, "set": 2, "delete": 2, "vertex": 1, "drop": 1, "source": 1, "unsource": 1}
-CREATING = {"add", "set", "vertex", "source"}
+CREATING = {"add", "set", "vertex"}
 
 
 class Route(NamedTuple):
@@ -41,8 +43,29 @@ class _Changing:
         and is unreachable."""
         return self._vertices.names
 
-    def _translate(self, changes: Iterable[Change], verbs: Iterable[str]) -> list[Request]:
-        """Checks the whole batch, and only then takes note of its vertices."""
+    def _apply(
+        self, changes: Iterable[Change], verbs: Iterable[str], update: Callable[[list[Request]], T]
+    ) -> T:
+        """Takes note of a batch's vertices unless it is refused. Ctrl-C does not stop a batch."""
+        with self._lock:
+            requests, vertices = self._translate(changes, verbs)
+            before, dropped = (self._vertices, self._dropped), set(self._dropped)
+            for verb, first, second, _ in requests:
+                if verb == "drop":
+                    dropped.add(first)
+                elif verb in CREATING:
+                    dropped -= {first, second}
+            self._vertices, self._dropped = vertices, dropped
+            try:
+                return update(requests)
+            except ValueError:
+                self._vertices, self._dropped = before
+                raise
+
+    def _translate(
+        self, changes: Iterable[Change], verbs: Iterable[str]
+    ) -> tuple[list[Request], Vertices]:
+        """Checks a batch. Returns it by places, and the vertices after it."""
         added: dict[Hashable, int] = {}
         requests: list[Request] = []
 
@@ -58,21 +81,15 @@ class _Changing:
             if verb not in verbs:
                 raise ValueError(f"{change!r} does not start with one of {', '.join(verbs)}")
             ends, weights = rest[: ENDS[verb]], rest[ENDS[verb] :]
-            if len(ends) < ENDS[verb] or len(weights) > (verb in ("add", "set")):
+            fewest, most = verb == "set", verb in ("add", "set")
+            if len(ends) < ENDS[verb] or not fewest <= len(weights) <= most:
                 raise ValueError(f"{change!r} has the wrong number of items")
             weight = weights[0] if weights else 1
             if not isinstance(weight, Real) or not 0 <= float(weight) < math.inf:
                 raise ValueError(f"the weight in {change!r} is not a finite number, 0 or more")
             places = [place(end, verb in CREATING) for end in ends]
             requests.append((verb, places[0], places[-1], weights[0] if weights else 1))
-        if added:
-            self._vertices = self._vertices.extended(list(added))
-        for verb, first, second, _ in requests:
-            if verb == "drop":
-                self._dropped.add(first)
-            elif verb in CREATING:
-                self._dropped -= {first, second}
-        return requests
+        return requests, self._vertices.extended(list(added)) if added else self._vertices
 
 
 class ShortestPaths(_Changing):
@@ -117,8 +134,7 @@ class ShortestPaths(_Changing):
         `("set", u, v, weight)`, `("delete", u, v)`, `("vertex", v)`, `("drop", v)`, `("source", v)`
         or `("unsource", v)`. If one is wrong, none is applied.
         """
-        with self._lock:
-            changed, doubts = self._paths.update(self._translate(changes, ENDS))
+        changed, doubts = self._apply(changes, ENDS, self._paths.update)
         _warn(doubts)
         return np.unique(changed)
 
@@ -159,9 +175,7 @@ class Router(_Changing):
     def update(self, changes: Iterable[Change]) -> None:
         """Applies a batch as `ShortestPaths.update` does, and mends the index."""
         verbs = [verb for verb in ENDS if not verb.endswith("source")]
-        with self._lock:
-            doubts = self._router.update(self._translate(changes, verbs))
-        _warn(doubts)
+        _warn(self._apply(changes, verbs, self._router.update))
 
     def _places(self, vertices: Iterable[Hashable]) -> list[int]:
         places: list[int] = self._vertices.places(vertices).tolist()

@@ -42,8 +42,9 @@ class Graph:
         if not isinstance(built, _native.Graph):
             raise TypeError("make a graph with Graph.read or one of the Graph.from_ methods")
         self._built, self._names = built, names
-        self._directed, self._len, self._edges, lost, self._is_simple = built.summary()
-        self._lost_by_default = lost > 0 and not {"parallel_edges", "self_loops"} & rules.keys()
+        self._directed, self._len, self._edges, merged, loops, self._is_simple = built.summary()
+        losses = {"parallel_edges": merged, "self_loops": loops}
+        self._lost_by_default = any(lost and rule not in rules for rule, lost in losses.items())
 
     @classmethod
     def read(
@@ -241,7 +242,10 @@ class Graph:
 def _number(sources: NDArray[Any], targets: NDArray[Any]) -> tuple[NDArray[Any], Integers]:
     """The distinct ends, and the place among them of each source and then each target."""
     kinds = {sources.dtype.kind, targets.dtype.kind}
-    if "O" not in kinds and (len(kinds) == 1 or kinds == {"i", "f"}):
+    are_exact_as_reals = kinds == {"i", "f"} and all(
+        np.all(abs(ends) < 2**53) for ends in (sources, targets)
+    )
+    if "O" not in kinds and (len(kinds) == 1 or are_exact_as_reals):
         names, places = np.unique(np.concatenate([sources, targets]), return_inverse=True)
     else:
         ends = list(chain(sources.tolist(), targets.tolist()))

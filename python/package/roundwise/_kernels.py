@@ -91,15 +91,17 @@ def pagerank(
 
     It stops after `iterations`, or once one changes all scores together by less than `tolerance`,
     which is 1e-9 if neither is given. The walk jumps to vertices in proportion to their
-    `personalization`: a weight for some vertices, or an array with one for each.
+    `personalization`: a mapping or a pandas series with a weight for some vertices, or an array
+    with one for each.
     """
     if weighted and graph._lost_by_default:
         advice = 'build the graph with parallel_edges="sum" and self_loops="keep" to count them'
         warnings.warn(f"parallel edges or self-loops were left out: {advice}", stacklevel=2)
     jumps = None
-    if isinstance(personalization, Mapping):
+    if personalization is not None and hasattr(personalization, "items"):
+        by_vertex = dict(personalization.items())
         jumps = np.zeros(len(graph))
-        jumps[graph.index(personalization)] = list(personalization.values())
+        jumps[graph.index(by_vertex)] = list(by_vertex.values())
     elif personalization is not None:
         jumps = np.asarray(personalization, dtype=np.float64)
         if jumps.shape != (len(graph),):

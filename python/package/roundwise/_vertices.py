@@ -58,8 +58,10 @@ class Vertices:
 
     def find(self, vertex: Hashable) -> int | None:
         if isinstance(vertex, int | np.integer) and self._are_ascending_integers:
-            place = int(np.searchsorted(self.names, vertex))
-            return place if place < len(self.names) and self.names[place] == vertex else None
+            # NumPy would compare an unsigned integer with these as a real.
+            number = int(vertex)
+            place = int(np.searchsorted(self.names, number))
+            return place if place < len(self.names) and self.names.item(place) == number else None
         return self._places.get(vertex)
 
     def one_or_many(self, vertices: Hashable | Iterable[Hashable]) -> list[int]:

@@ -72,6 +72,8 @@ def _by_weights(name: str, graph: Any, weight: Any) -> str | None:
         return None
     if callable(weight):
         return "a function cannot be the weight"
+    if not graph.is_directed() and _is_view_of_directed(graph):
+        return "in an undirected view, an edge may have another weight from each end"
     weights = weights_of(graph._adj, graph.is_multigraph(), weight)
     if not set(map(type, weights)) <= NUMBERS:
         return "a weight is neither an integer nor a 64-bit real"
@@ -80,7 +82,14 @@ def _by_weights(name: str, graph: Any, weight: Any) -> str | None:
     lightest, total = min(weights), sum(map(float, weights))
     if not (lightest >= 0 and total < EXACT):
         return "a weight is negative or not finite, or their sum is 2^53 or more"
+    if name == "pagerank" and any(0 < weight < 1e-290 for weight in weights):
+        return "a weight is below 1e-290"
     # A weight that rounding swallows counts as zero.
     if "betweenness" in name and total + lightest == total:
         return "paths cannot be counted where a weight is zero"
     return None
+
+
+def _is_view_of_directed(graph: Any) -> bool:
+    below = getattr(graph, "_graph", None)
+    return below is not None and (below.is_directed() or _is_view_of_directed(below))
