@@ -153,4 +153,9 @@ fn ranks_share_out_a_folder_whose_parts_no_output_replaces() {
     }
     let run = app("sssp").arg(scratch.path("g")).args("--source 1");
     run.option("--output", scratch.path("g/part-1")).fails(2, "would overwrite the input");
+    std::fs::rename(scratch.path("g/part-1"), scratch.path("g/part-1.el")).unwrap();
+    for command in ["convert", "store"] {
+        let run = app("roundwise").arg(command).arg(scratch.path("g"));
+        run.arg(scratch.path("g/part-1.el")).fails(2, "would overwrite the input");
+    }
 }

@@ -58,6 +58,16 @@ fn another_rank_count_or_partition_gets_a_note() {
 }
 
 #[test]
+fn summed_edges_stay_summed_and_cannot_be_counted() {
+    let scratch = Scratch::new();
+    let (text, file) = (scratch.file("g.wel", "1 2 4\n1 2 9\n2 1 1\n"), scratch.path("g.rwg"));
+    store(app("roundwise"), &text, &file).args("--parallel-edges sum").succeeds();
+    let run = |options: &str| app("sssp").arg(&file).args("--source 1").args(options);
+    assert_eq!(run("--undirected").succeeds().rows()[1][1], "14");
+    run("--unweighted --parallel-edges sum").fails(2, "--parallel-edges keep");
+}
+
+#[test]
 fn the_tool_reads_it() {
     let scratch = Scratch::new();
     let file = stored_town(&scratch, "--ranks 2");

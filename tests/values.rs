@@ -29,6 +29,8 @@ fn pagerank_takes_weights_and_a_personalization() {
         "Seeds of the run\nnote;weight;node\nx;0,5;a\ny;1,5;c\n",
         "page\tscore\na\t1\nc\t3\n",
         ",score\na,1\nc,3\n",
+        ",0\na,1\nc,3\n",
+        "# weight,node\n1,a\n3,c\n",
         ",name,score\n0,a,1\n1,c,3\n",
         "\"name\" \"score\"\n\"1\" \"a\" 1\n\"2\" \"c\" 3\n",
     ];
@@ -40,6 +42,20 @@ fn pagerank_takes_weights_and_a_personalization() {
                 [0.2164449, 0.4097695, 0.3737856, 0.0],
             );
         }
+    }
+}
+
+#[test]
+fn pagerank_tells_of_row_numbers_and_refuses_extreme_weights() {
+    let scratch = Scratch::new();
+    let run = |text: &str| app("pagerank").arg(scratch.file("g.wel", text)).arg("--weighted");
+    let warns = |seeds: &str| {
+        let run = run("1 2 1\n3 4 1\n").option("--personalization", scratch.file("s.csv", seeds));
+        run.succeeds().stderr.contains("row numbers")
+    };
+    assert!(warns(",x\n1,3\n2,4\n") && !warns(",vertex\n1,3\n2,4\n") && !warns(",weight\n1,3\n"));
+    for text in ["1 2 1e308\n1 3 1e308\n", "1 2 1e-320\n2 1 1\n"] {
+        run(text).fails(1, "must add up to");
     }
 }
 

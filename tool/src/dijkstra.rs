@@ -43,7 +43,7 @@ pub fn run(options: &Options) -> Result<()> {
     output::check(outputs, &[path].into_iter().chain(&options.sources).collect::<Vec<_>>())?;
     let program = |host: &Host| {
         let (graph, info) = options.file.load(host, WeightUse::NonNegative)?;
-        output::check(outputs, &info.side_files)?;
+        output::check(outputs, &info.further_inputs())?;
         match graph.summary().weights {
             weights if weights.fits::<u32>() => solve::<u32>(host, &graph, options),
             weights if weights.fits::<u64>() => solve::<u64>(host, &graph, options),

@@ -93,6 +93,12 @@ fn iterate(
     });
     host.sync(graph, &mut strength, Write::Src, Read::Master);
 
+    let is_extreme = |total: f64| total != 0.0 && !(1e-290..1e290).contains(&total);
+    if is_weighted && host.any(graph.masters().iter().any(|m| is_extreme(strength.get(m)))) {
+        let range = "0, or to between 1e-290 and 1e290";
+        return Err(Error::new(format!("the weights of a vertex's edges must add up to {range}")));
+    }
+
     // A sink of an undirected graph has no edges at all. These all have one score, and sit out.
     let (mut masters, mut sinks) = (graph.masters().clone(), Frontier::default());
     let no_exit = masters.filter(|master| strength.get(master) == 0.0);

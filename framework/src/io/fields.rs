@@ -228,10 +228,33 @@ impl<'a> Cursor<'a> {
             Self { at: self.at + inside.len() + 2, lines: self.lines + breaks, ..*self };
         after.skip_while(|byte| is_blank(byte) && !separator.is(byte));
         if after.peek().is_some_and(|byte| !separator.is(byte) && !is_line_end(byte)) {
-            return if breaks == 0 { Ok(None) } else { Err(Flaw::StrayQuote) };
+            return match breaks {
+                0 if inside.ends_with(b"\\") => Ok(self.backslashed_field(separator)),
+                0 => Ok(None),
+                _ => Err(Flaw::StrayQuote),
+            };
         }
         *self = after;
         Ok(Some(unescaped(inside)))
+    }
+
+    /// Passes a field of one line in which a backslash guards each quote, as Spark writes it.
+    #[cold]
+    fn backslashed_field(&mut self, separator: Separator) -> Option<Cow<'a, [u8]>> {
+        let (mut rest, mut field) = (&self.bytes[self.at + 1..], Vec::new());
+        loop {
+            match *rest {
+                [] | [b'\n' | b'\r', ..] => return None,
+                [b'"', next, ..] if !separator.is(next) && !is_line_end(next) => return None,
+                [b'"', ..] => break,
+                [b'\\', byte @ (b'"' | b'\\'), ref after @ ..] | [byte, ref after @ ..] => {
+                    field.push(byte);
+                    rest = after;
+                }
+            }
+        }
+        self.at = self.bytes.len() - rest.len() + 1;
+        Some(field.into())
     }
 }
 

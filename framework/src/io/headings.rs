@@ -95,6 +95,19 @@ pub(super) fn is_length(name: &str) -> bool {
     LENGTHS.contains(&plain(name.split([' ', '_', '-', ':']).next().unwrap_or_default()).as_str())
 }
 
+/// Whether it is about how long something takes, as `travel_time` is.
+pub(super) fn is_duration(name: &str) -> bool {
+    let measures = ["time", "duration", "seconds", "minutes", "hours"];
+    words(name).iter().any(|word| measures.contains(&word.as_str()))
+}
+
+/// Whether it is a usual name for what is said about a row, and is no measure of it.
+pub(super) fn is_remark(name: &str) -> bool {
+    let remarks =
+        ["id", "batch", "seq", "date", "timestamp", "ts", "at", "note", "comment", "name"];
+    plain(name) == "time" || words(name).last().is_some_and(|word| remarks.contains(&word.as_str()))
+}
+
 /// Whether it is the label of a triple in a knowledge graph.
 pub(super) fn is_relation(name: &str) -> bool {
     let name = core(name);

@@ -34,6 +34,8 @@ pub struct Lines {
     separators: [char; 3],
     /// If the file is a DIMACS list, the lines that it has yet to give.
     dimacs: Option<Dimacs>,
+    /// The words of the last comment, until a line has been given.
+    comment: Option<Vec<String>>,
 }
 
 /// The header of a DIMACS `.ss` or `.p2p` file may be yet to come, and then declares some lines.
@@ -56,6 +58,8 @@ pub struct Line {
     pub(super) starts_with_quote: bool,
     /// Whether only spaces stand between its fields.
     pub(super) is_spaced: bool,
+    /// For a file's first line, the words of a `#` comment just above it, which may be a header.
+    pub(super) comment: Vec<String>,
 }
 
 impl Line {
@@ -90,7 +94,13 @@ impl Lines {
         let first = top.find(|words| !matches!(words[..], [] | ["c", ..]));
         let dimacs =
             first.is_some_and(|words| words == ["p", "aux", "sp"]).then_some(Dimacs::Comments);
-        Self { source, failed: false, separators: ['\t', ';', ','], dimacs }
+        Self {
+            source,
+            failed: false,
+            separators: ['\t', ';', ','],
+            dimacs,
+            comment: Some(Vec::new()),
+        }
     }
 
     /// Reads a line, which may have no fields.
@@ -114,8 +124,22 @@ impl Lines {
         let (cells, starts_with_quote) =
             (cells.flatten().unwrap_or_default(), text.starts_with('"'));
         let is_spaced = !text.contains(self.separators);
-        let line =
-            fields.map(|fields| Line { number, fields, cells, starts_with_quote, is_spaced });
+        let comment = match (text.strip_prefix('#'), &mut self.comment) {
+            (Some(words), Some(last)) => {
+                *last = split(words, &mut self.separators.clone()).unwrap_or_default();
+                Vec::new()
+            }
+            _ if fields.as_ref().is_ok_and(Vec::is_empty) => Vec::new(),
+            _ => self.comment.take().unwrap_or_default(),
+        };
+        let line = fields.map(|fields| Line {
+            number,
+            fields,
+            cells,
+            starts_with_quote,
+            is_spaced,
+            comment,
+        });
         Some(line.map_err(|cause| Error::at_line(self.path(), number, cause)))
     }
 

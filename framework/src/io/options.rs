@@ -163,12 +163,17 @@ pub struct FileInfo {
     pub notes: Vec<String>,
     /// The other files that were read: lists of vertices, and LDBC's `.properties`.
     pub side_files: Vec<PathBuf>,
-    /// The part files of a folder, which no output may replace.
+    /// The part files of a folder.
     #[serde(skip)]
-    pub(crate) parts: Vec<PathBuf>,
+    pub(super) parts: Vec<PathBuf>,
 }
 
 impl FileInfo {
+    /// The side files and the parts of a folder. No output may replace one of them.
+    pub fn further_inputs(&self) -> Vec<PathBuf> {
+        [&self.side_files[..], &self.parts].concat()
+    }
+
     pub(super) fn new(format: Format) -> Self {
         Self {
             format,

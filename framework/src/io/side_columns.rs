@@ -24,6 +24,7 @@ pub struct SideColumns {
     form: &'static str,
     heading: usize,
     header: Option<Header>,
+    is_titled: bool,
     doubt: Option<String>,
 }
 
@@ -33,6 +34,8 @@ struct Header {
     columns: Vec<Option<usize>>,
     width: usize,
     starts_with_quote: bool,
+    /// The column that is taken for the weight wherever it holds a number, if no name says which is.
+    spare_weight: Option<usize>,
 }
 
 impl SideColumns {
@@ -45,7 +48,7 @@ impl SideColumns {
     /// synonyms are known for `VERTEX`, `SOURCE`, `TARGET`, `WEIGHT` and `CHANGE`. `is_data` tells
     /// by its index whether a line makes sense as it is, and so is neither header nor title.
     pub fn find(form: &'static str, top: &[Line], is_data: &dyn Fn(usize) -> bool) -> Self {
-        let mut found = Self { form, heading: 0, header: None, doubt: None };
+        let mut found = Self { form, heading: 0, header: None, is_titled: false, doubt: None };
         let odd =
             (0..top.len().min(Self::TOP_LINES - 1)).take_while(|&index| !is_data(index)).count();
         let header_at = |index: usize| {
@@ -60,7 +63,12 @@ impl SideColumns {
             let is_title = line.is_spaced && has_further && below.is_some_and(misfits);
             (!is_title).then_some((index, header))
         };
-        if let Some((index, header)) = (0..odd).find_map(header_at) {
+        if let Some((index, mut header)) = (0..odd).find_map(header_at) {
+            let names = names_in(&top[index]);
+            found.doubt = match form.ends_with("[WEIGHT]") {
+                true => header.settle_weight(names),
+                false => header.doubt_serial_numbers(names, &top[index + 1..]),
+            };
             let listed = header.columns.iter().copied().take_while(Option::is_some);
             let adds_nothing = listed.eq((0..header.width).map(Some)) && !header.starts_with_quote;
             (found.heading, found.header) = (index + 1, (!adds_nothing).then_some(header));
@@ -74,7 +82,9 @@ impl SideColumns {
             found.doubt = Some(format!(
                 "{title} is skipped as a title, and the lines below are read as {form}"
             ));
-            found.heading = odd;
+            (found.heading, found.is_titled) = (odd, true);
+        } else if let Some(first) = top.first() {
+            found.header = found.commented_header(first);
         }
         found
     }
@@ -84,7 +94,7 @@ impl SideColumns {
         self.heading
     }
 
-    /// A warning about the first line, if it was skipped as a title with no header below it.
+    /// A warning about the first lines: a title with no header below it, or a column that is a guess.
     pub fn doubt(&self) -> Option<&str> {
         self.doubt.as_deref()
     }
@@ -117,21 +127,39 @@ impl SideColumns {
         let field = |column: &Option<usize>| column.and_then(|column| cells.get(column)).cloned();
         let mut fields: Vec<String> =
             header.columns.iter().map(|column| field(column).unwrap_or_default()).collect();
+        if let Some(weight) = fields.last_mut().filter(|_| header.spare_weight.is_some()) {
+            *weight =
+                field(&header.spare_weight).filter(|cell| is_number(cell)).unwrap_or_default();
+        }
         while fields.pop_if(|field| field.is_empty()).is_some() {}
         Ok(fields)
     }
 
     pub(crate) fn has_header(&self) -> bool {
-        self.heading > 0 && self.doubt.is_none()
+        self.heading > 0 && !self.is_titled
     }
 
     fn required(&self) -> usize {
         self.form.split(' ').filter(|role| !role.starts_with('[')).count()
     }
 
+    /// A comment is a header only if it names nothing but the fields, in another order, as
+    /// `# target,source` does.
+    fn commented_header(&self, first: &Line) -> Option<Header> {
+        let line = Line {
+            fields: first.comment.clone(),
+            cells: Vec::new(),
+            starts_with_quote: false,
+            ..first.clone()
+        };
+        let header = (!line.fields.is_empty()).then(|| self.header_in(&line))??;
+        let named = header.columns.iter().flatten();
+        let fits = named.clone().count() == header.width && first.fields.len() <= header.width;
+        (fits && !named.is_sorted()).then_some(header)
+    }
+
     fn header_in(&self, line: &Line) -> Option<Header> {
-        let is_indented = line.cells.len() == line.fields.len() + 1 && line.cells[0].is_empty();
-        let names = if is_indented { &line.cells } else { &line.fields };
+        let names = names_in(line);
         let roles: Vec<String> =
             self.form.split(' ').map(|role| role.trim_matches(['[', ']']).to_lowercase()).collect();
         let named: Vec<usize> =
@@ -151,8 +179,64 @@ impl SideColumns {
         } else if !is_known {
             return None;
         }
-        Some(Header { columns, width: names.len(), starts_with_quote: line.starts_with_quote })
+        Some(Header {
+            columns,
+            width: names.len(),
+            starts_with_quote: line.starts_with_quote,
+            spare_weight: None,
+        })
     }
+}
+
+impl Header {
+    fn further_columns(&self, names: &[String]) -> Vec<usize> {
+        let is_further = |&column: &usize| {
+            !self.columns.contains(&Some(column)) && !is_row_numbers(&names[column])
+        };
+        (0..names.len()).filter(is_further).collect()
+    }
+
+    /// Picks a further column if no name is the weight's. Returns a warning if another might be it.
+    fn settle_weight(&mut self, names: &[String]) -> Option<String> {
+        let named = *self.columns.last()?;
+        let mut spare = self.further_columns(names);
+        spare.retain(|&column| !headings::is_remark(&names[column]));
+        if named.is_none() && !spare.is_empty() {
+            self.spare_weight = Some(spare.remove(0));
+        }
+        let taken = &names[named.or(self.spare_weight)?];
+        let other = spare.first().filter(|_| !headings::is_weight(taken))?;
+        Some(format!(
+            "column {} is taken for the weight, and not {}; a column called \"weight\" settles it",
+            quoted(taken),
+            quoted(&names[*other])
+        ))
+    }
+
+    /// A warning if the vertices are an `id` that counts the rows, beside other whole numbers.
+    fn doubt_serial_numbers(&self, names: &[String], below: &[Line]) -> Option<String> {
+        let id = self.columns[0].filter(|&column| headings::plain(&names[column]) == "id")?;
+        let numbers = |column: usize| -> Option<Vec<u64>> {
+            let rows = below.iter().take(SideColumns::TOP_LINES);
+            rows.map(|line| line.fields.get(column)?.parse().ok()).collect()
+        };
+        let ids = numbers(id).filter(|ids| ids.first().is_some_and(|&first| first <= 1))?;
+        let other =
+            self.further_columns(names).into_iter().find(|&column| numbers(column).is_some())?;
+        (ids[0]..).zip(&ids).all(|(count, &id)| count == id).then(|| {
+            format!(
+                "column {} is read as the vertex; if {} is meant, call it \"vertex\"",
+                quoted(&names[id]),
+                quoted(&names[other])
+            )
+        })
+    }
+}
+
+/// The names in a header, with an empty one for row numbers that a tab sets apart.
+fn names_in(line: &Line) -> &[String] {
+    let is_indented = line.cells.len() == line.fields.len() + 1 && line.cells[0].is_empty();
+    if is_indented { &line.cells } else { &line.fields }
 }
 
 impl Line {

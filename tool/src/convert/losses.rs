@@ -49,7 +49,7 @@ pub fn warnings(graph: &NamedGraph, target: Target, names_are_listed: bool) -> V
     if summary.merged_edges > 0 {
         let reverses = if graph.directed { "" } else { " and reverse edges" };
         warnings.push(format!(
-            "repeated edges{reverses} merge into the lightest: {} dropped",
+            "repeated edges{reverses} are merged as --parallel-edges says, by default into the lightest: {} dropped",
             grouped(summary.merged_edges)
         ));
     }

@@ -80,7 +80,7 @@ fn convert(options: &Options) -> Result<Vec<String>> {
     } else {
         WeightUse::Any
     })?;
-    output::check(outputs, &info.side_files)?;
+    output::check(outputs, &info.further_inputs())?;
     if let Some(range) = options.weights {
         graph.reweigh(range, options.seed);
     }

@@ -76,7 +76,7 @@ pub fn run(options: &Options) -> Result<()> {
         output::check([output.as_deref()], &[&file.graph])?;
         let destination = Destination::open(output.as_deref())?;
         let (graph, info) = file.read_whole(WeightUse::Ignored)?;
-        output::check([output.as_deref()], &info.side_files)?;
+        output::check([output.as_deref()], &info.further_inputs())?;
         Ok((destination, graph))
     };
     // A graph's blocks take the streams from 0 upwards, and its work must not echo them.

@@ -48,7 +48,17 @@ pub(super) fn open(
     let values = (array::WEIGHTS.into(), if is_weighted { stored_width } else { Width::Unit });
     let columns = wanted_columns(&input, path, options)?;
     let counts = RecordCounts { records: manifest.records, self_loops: manifest.self_loops };
-    let recipe = Recipe::of(options, weights);
+    let mut recipe = Recipe::of(options, weights);
+    let has_no_rule =
+        options.parallel_edges.is_none() && recipe.rules.parallel == ParallelEdges::default();
+    if directed != manifest.directed
+        && is_weighted
+        && has_no_rule
+        && !manifest.rules.keeps_parallel_edges()
+    {
+        // An edge and its reverse merge as parallel edges did when the graph was stored.
+        recipe.rules.parallel = manifest.rules.parallel;
+    }
 
     if is_weighted && let Some(lightest) = manifest.lightest {
         let refuse =
@@ -146,8 +156,11 @@ fn lost_edges(
     let is_given = options.parallel_edges.is_some();
     let has_preference = is_given || wanted.parallel != ParallelEdges::default();
     let matters = has_preference && (is_weighted || !wanted.ignores_repeats());
-    if manifest.merged_edges > 0 && wanted.parallel != stored.parallel && matters {
-        let rule = format!("{:?}", wanted.parallel).to_lowercase();
+    // A sum of ones counts the parallel edges, which the stored weights do not tell.
+    let counts = options.unweighted && wanted.parallel == ParallelEdges::Sum;
+    if manifest.merged_edges > 0 && (counts || wanted.parallel != stored.parallel) && matters {
+        let rule =
+            if counts { "keep".into() } else { format!("{:?}", wanted.parallel).to_lowercase() };
         let loss = format!("{} parallel edge(s) were merged", manifest.merged_edges);
         report(loss, format!("--parallel-edges {rule}"), is_given)?;
     }

@@ -72,7 +72,7 @@ impl<'a> Job<'a> {
         }
         let read = || Loaded::read(host, path, options, weights, &partition);
         let (loaded, info) = self.phase("read", "reading", read)?;
-        self.check_outputs(&[&info.side_files[..], &info.parts].concat())?;
+        self.check_outputs(&info.further_inputs())?;
         self.tell(&info);
         if info.has_weights && weights == WeightUse::Ignored && !options.unweighted {
             let advice =

@@ -4,7 +4,7 @@ mod loading;
 
 use std::cell::{Cell, RefCell};
 use std::fmt::{self, Debug, Display};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use serde::Serialize;
@@ -29,6 +29,8 @@ pub struct Job<'a> {
     console: Option<Console>,
     stats: RefCell<Stats>,
     verified: Cell<bool>,
+    /// The files that the app's own options will write.
+    further_outputs: RefCell<Vec<PathBuf>>,
     /// Whether the app has carried on after an error.
     failed: Cell<bool>,
     /// Whether a later run will compute the same again.
@@ -70,6 +72,7 @@ impl<'a> Job<'a> {
             console,
             stats,
             verified,
+            further_outputs: RefCell::default(),
             failed,
             rehearsing,
             emitting,
@@ -103,6 +106,7 @@ impl<'a> Job<'a> {
 
     /// Fails if a file that one of the app's own options names cannot be written, or is an input.
     pub fn check_further_output(&self, path: &Path) -> Result<()> {
+        self.further_outputs.borrow_mut().push(path.into());
         let mut inputs = self.invocation.inputs.clone();
         inputs.iter().position(|input| input == path).map(|own| inputs.remove(own));
         self.host.agree(if self.host.rank() == 0 {
@@ -347,7 +351,12 @@ impl<'a> Job<'a> {
             }
             let mut files =
                 [output, stats].into_iter().flatten().filter(|path| *path != Path::new("-"));
-            files.try_for_each(|path| Compression::of(path).and(OutputFile::check(path, inputs)))
+            files
+                .try_for_each(|path| Compression::of(path).and(OutputFile::check(path, inputs)))?;
+            self.further_outputs
+                .borrow()
+                .iter()
+                .try_for_each(|path| OutputFile::check(path, inputs))
         };
         self.host.agree(if self.host.rank() == 0 { check() } else { Ok(()) })
     }

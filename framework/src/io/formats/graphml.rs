@@ -10,7 +10,7 @@ use crate::io::source::{Source, decode, quoted};
 use crate::io::text::{
     Convention, DirectionColumn, Form, Grammar, Layout, Position, Rows, Unit, WeightAt,
 };
-use crate::io::{FileInfo, Format, WeightUse};
+use crate::io::{FileInfo, Format, WeightUse, headings};
 
 pub(super) fn has_root(sample: &Sample, context: Context) -> bool {
     let text = decode(sample.bytes);
@@ -21,6 +21,7 @@ pub(super) fn has_root(sample: &Sample, context: Context) -> bool {
 struct Key {
     id: String,
     name: String,
+    /// OSMnx declares every attribute as text, so a name may count too.
     is_numeric: bool,
     default: Option<String>,
 }
@@ -71,7 +72,7 @@ fn read_keys(xml: &mut Xml, context: Context, info: &mut FileInfo) -> Result<(Ve
                 let is_numeric = matches!(
                     kind.as_deref(),
                     Some("int" | "integer" | "long" | "float" | "double")
-                );
+                ) || headings::is_duration(&name);
                 match domain.as_deref() {
                     None | Some("edge" | "all") => keys.push(Key { id, name, is_numeric, default }),
                     Some("node") if name == "name" => info.notes.push(context.remark(

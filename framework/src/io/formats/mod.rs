@@ -256,7 +256,10 @@ impl PartFormat {
         match self {
             Self::Text { first_lines, .. } if index == 0 => {
                 let mut source = Source::open(path)?;
-                source.skip_lines(*first_lines).map(|()| source)
+                let cause = "this first part ends before the table's header does; a file whose name \
+                             starts with _ is left out";
+                source.skip_lines(*first_lines).map_err(|_| Error::in_file(path, cause))?;
+                Ok(source)
             }
             Self::Text { repeated, .. } => folder::open_later_part(path, repeated, layout),
             #[cfg(feature = "parquet")]

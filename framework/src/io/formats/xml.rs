@@ -34,7 +34,7 @@ impl Xml {
     pub fn new(mut source: Source) -> Result<Self> {
         let head = decode(source.fill(100)?).to_lowercase();
         let declaration = head.split('>').next().unwrap_or_default();
-        if declaration.contains("iso-8859-1") || declaration.contains("windows-1252") {
+        if ["8859-1", "latin", "1252"].iter().any(|name| declaration.contains(name)) {
             let path = source.path.clone();
             source = Source::produced(&path, move |text| {
                 text.extend(decode(&source.take(1 << 16)?).bytes());

@@ -32,6 +32,8 @@ fn row_numbers_are_neither_ends_nor_weights() {
         (",Unnamed: 0,a,b\n0,0,10,20\n1,1,20,30\n", path),
         ("source,target,\n10,20,0\n20,30,1\n", path),
         ("index,a,b\n0,10,20\n1,20,30\n", path),
+        ("\"\",\"X\",\"from\",\"to\"\n\"1\",4,10,20\n\"2\",9,20,30\n", path),
+        ("level_0,index,from,to\n0,0,10,20\n1,1,20,30\n", path),
         ("id,from_stop,to_stop\n4,10,20\n9,20,30\n", path),
         (",0,1,2\n0,10,20,0.5\n1,20,30,7\n", "10>20:0.5 20>30:7"),
         ("\"\";\"a\";\"b\";\"n\"\n\"1\";\"x\";\"y\";0,5\n", "x>y:0.5"),
@@ -55,6 +57,14 @@ fn a_weak_guess_is_told_with_the_option_that_changes_it() {
         ("Hero,Foe\na,b\n", "Hero>Foe:1 a>b:1", "--skip-lines 1", "a>b:1"),
         ("node1,node2,start,end\n1,2,5,6\n", "5>6:1", "--columns 1,2", "1>2:1"),
         ("source,from,to\nweb,a,b\n", "web>b:1", "--columns 2,3", "a>b:1"),
+        ("index,a,b\n0,10,20\n2,20,30\n", path, "--columns 1,2", "0>10:1 2>20:1"),
+        ("no,from,to\n1,10,20\n2,20,30\n", "10>20:1 20>30:2", "--columns 2,3", path),
+        ("who,boss,start,end\na,b,08:00,09:30\n", "a>b:1", "--columns 3,4", "08:00>09:30:1"),
+        ("who,boss,from,to\na,b,2001,2004\n", "2001>2004:1", "--columns 1,2", "a>b:1"),
+        ("gene1,gene2,start,end\na,b,70,90\n", "70>90:1", "--columns 1,2", "a>b:1"),
+        ("day,caller,callee\n3,10,20\n3,20,30\n", path, "--columns 1,2", "3>10:1 3>20:1"),
+        ("1600000123 10 20\n", "1600000123>10:20", "--columns 2,3", "10>20:1"),
+        ("1 2 {'cost': 3, 'reverse_cost': 4}\n", "1>2:3", "--directed", "1>2:3"),
         ("head,tail\na,b\n", "b>a:1", "--columns 1,2", "a>b:1"),
         ("a\tpp\tb\nb\tpd\tc\n", "a>b:1 b>c:1", "--columns 1,2", "a>pp:1 b>pd:1"),
         ("1 pp 2\n2 pp 3\n", "1>pp:2 2>pp:3", "--columns 1,3", "1>2:1 2>3:1"),
@@ -104,6 +114,8 @@ fn ordinary_files_get_no_warning() {
         ("from,to,travel_time\n1,2,35\n", "1>2:35"),
         ("1 2 1000000000\n", "1>2:1000000000"),
         ("user_id,friend_id\n1,2\n", "1>2:1"),
+        ("from_city,to_city,from,to\nx,y,a,b\n", "a>b:1"),
+        ("src,dst,title\n\"a \\\"b\\\"\",c,\"the \\\"x\\\", y\"\n", "a \"b\">c:1"),
         ("citing_id,cited_id\n1,2\n", "1>2:1"),
         ("#source target\na b\nb c\n", "a>b:1 b>c:1"),
         ("BZh9 b\n", "BZh9>b:1"),
@@ -124,7 +136,10 @@ fn a_triple_leads_from_its_head_to_its_tail() {
         ("subject,predicate,object\nparis,in,france\n", "paris>france:1"),
         ("head,rel_type,tail\n1,7,2\n", "1>2:1"),
         ("h,r,t\n1,7,2\n", "1>2:1"),
+        ("sub,pred,obj\n1,7,2\n", "1>2:1"),
     ]);
+    let rows = (0..40).map(|row| format!("{} {} {}\n", row * 7 % 97, row * 5 % 13, row * 11 % 89));
+    assert!(graph("g", String::from_iter(rows), "").warns_of("--columns 1,3"));
 }
 
 #[test]
@@ -176,6 +191,17 @@ fn columns_that_change_the_graph_are_obeyed() {
 }
 
 #[test]
+fn the_whole_file_shows_whether_two_way_streets_have_a_row_for_each_way() {
+    let streets = |row: fn(u32) -> String| String::from_iter((0..120).map(row));
+    let there = streets(|row| format!("{row},{},no,1\n", row + 1));
+    let back = streets(|row| format!("{},{row},no,5\n", row + 1));
+    assert_eq!(graph("g", format!("from,to,oneway,cost\n{there}{back}"), "").edges.len(), 240);
+    let one_way = streets(|row| format!("{row},{},yes,1\n", row + 2));
+    let late = format!("from,to,oneway,cost\n0,1,no,1\n1,0,no,1\n{one_way}7,300,no,4\n");
+    assert!(graph("g", late, "").listing().contains("300>7:4"));
+}
+
+#[test]
 fn networkx_attributes_are_read_as_python_writes_them() {
     assert_read_calmly(&[
         ("0 1 {'name': \"O'Neil, 'length': 9\", 'length': 2.5, 'ids': [1, 2]}\n", "0>1:2.5"),
@@ -188,6 +214,7 @@ fn networkx_attributes_are_read_as_python_writes_them() {
         "1>0:2"
     );
     assert!(graph("g", "0 1 {}\n".repeat(150) + "1 2 {'weight': 2}\n", "").warns_of("line 151"));
+    assert!(graph("g", "0 1 {}\n".repeat(150) + "1 2 {'length': 2}\n", "").warns_of("line 151"));
     assert_refused("g", "a b {}\nb c {}\nNew York a {}\n", "", "line 3: the third field");
 }
 
@@ -200,6 +227,8 @@ fn what_only_looks_like_edges_is_refused_by_its_cause() {
         ("g", "# a\nb\nc\n# b\nc\n", "this is LGL"),
         ("g", "0 1 2 3\n1 2\n2\n3\n", "--format adjlist"),
         ("g", "0 1 2 3\n1 0 2 3\n2 0 1 3\n3 0 1 2\n", "--format adjlist"),
+        ("g", "a pp b c\nb pp c\nc pd d e\n", "--format sif"),
+        ("g", "New York Boston {'weight': 4}\nNew York Salem {'weight': 2}\n", "need tabs"),
         ("g", "#x.py\n# GMT Mon\n# \n0 1\n1 {}\n", "write_multiline_adjlist"),
         ("g", ",a,b,c\na,0,1,0\nb,1,0,1\nc,0,1,0\n", "a dense matrix"),
     ] {

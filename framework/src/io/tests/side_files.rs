@@ -89,6 +89,7 @@ fn headers_are_told_from_names() {
 #[test]
 fn a_header_gives_the_order_of_the_fields() {
     let (query, source) = ("SOURCE TARGET", "VERTEX [GROUP]");
+    let change = "CHANGE SOURCE TARGET [WEIGHT]";
     for (form, text, fields) in [
         (query, "target,source\n3,1", "1|3"),
         (query, "Trips to make\n\nid;To Node;note;From Node\n9;3;by bus;1", "1|3"),
@@ -99,6 +100,12 @@ fn a_header_gives_the_order_of_the_fields() {
         (query, "source\t\ttarget\n1\t\t3", "1|3"),
         (query, "\"target\" \"source\"\n\"1\" 3 1", "1|3"),
         (query, "c pairs\np aux sp p2p 1\nc x\nq 1 3", "1|3"),
+        (query, "# target,source\n3,1", "1|3"),
+        (query, "# trips to a town from home\n1 3", "1|3"),
+        (source, "# group vertex\nschool 7", "7|school"),
+        (change, "op,from,to,travel_time\nadd,1,4,7", "add|1|4|7"),
+        (change, "op,from,to,user\nadd,1,4,ann", "add|1|4"),
+        (change, "timestamp,op,from,to\n99,add,1,4", "add|1|4"),
         (query, "My trips\n1 3", "1|3"),
         (source, "c sources\np aux sp ss 1\ns 7", "7"),
         (source, "group,vertex\nschool,7", "7|school"),
@@ -114,6 +121,11 @@ fn a_header_gives_the_order_of_the_fields() {
             lines[columns.heading()..].iter().map(|line| columns.fields(line).unwrap().join("|"));
         assert_eq!(Vec::from_iter(rows), [fields], "{text:?}");
         assert_eq!(columns.doubt().is_some(), text.starts_with("My"), "{text:?}");
+    }
+    for (form, text) in
+        [(change, "op,from,to,cost,minutes\nadd,1,4,2,7"), (source, "id,depot\n1,3")]
+    {
+        assert!(SideColumns::find(form, &parsed(text), &|index| index > 0).doubt().is_some());
     }
     let lines = parsed("target,source\n3,1,2\n,1\n");
     let columns = SideColumns::find(query, &lines, &|_| false);

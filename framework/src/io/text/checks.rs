@@ -120,6 +120,11 @@ fn apply_directions(
     if undirected == 0 || !directed {
         return;
     }
+    if column.convention == Convention::OneWay && parsed.tally.unpaired_streets == 0 {
+        let cause =
+            format!("two-way streets have a row for each way, so {} is ignored", column.label);
+        return info.notes.push(origin.whole(cause).to_string());
+    }
     let cause = format!(
         "by {}, {undirected} of {records} rows are undirected, and each becomes two edges; \
          --directed reads them as listed",

@@ -19,7 +19,7 @@ mod tally;
 
 pub(super) use self::attributes::attributes;
 pub(super) use self::body::Text;
-pub(super) use self::direction::{Convention, DirectionColumn, Way};
+pub(super) use self::direction::{Convention, DirectionColumn};
 pub(super) use self::layout::{DeclaredEdges, FirstRow, Grammar, Layout, Position};
 pub(super) use self::metis::Metis;
 pub(super) use self::origin::Unit;

@@ -14,6 +14,7 @@ use crate::Weight;
 use crate::io::fields::{
     Cursor, Fields, Flaw, MOST_FIELDS, Separator, UNCLOSED_QUOTE, canonical_number, is_blank,
 };
+use crate::io::headings;
 use crate::io::names::{Names, rekey};
 use crate::io::share::Texts;
 use crate::io::source::{LONGEST_LINE, decode, quoted, too_long};
@@ -216,6 +217,9 @@ impl<'a> Parser<'a> {
             let is_two_way = way == Way::Both;
             self.piece.undirected.push(is_two_way && !self.is_self_loop([source, target]));
             self.tally.undirected += u64::from(is_two_way);
+            if is_two_way && direction.convention == Convention::OneWay {
+                self.tally.add_street(ends);
+            }
         }
         let weight = match rows.weight {
             WeightAt::Column(column) if rows.lists_vertices() => {
@@ -359,7 +363,9 @@ impl<'a> Parser<'a> {
         if rows.keeps_weights() {
             return self.weight(value().unwrap_or_default().as_bytes(), ends, fields).map(Some);
         }
-        if !rows.attribute.is_empty() && rows.weight == WeightAt::Nowhere && value().is_some() {
+        let may_weigh = |(key, _)| headings::is_weight(key) || headings::is_length(key);
+        let is_watching = !rows.attribute.is_empty() && rows.weight == WeightAt::Nowhere;
+        if is_watching && attributes(record).any(may_weigh) {
             self.tally.late_weights.add(self.line, &rows.attribute);
         }
         Ok(None)

@@ -1,14 +1,15 @@
 //! Edges that have named attributes, as NetworkX and GraphML give them.
 
 use super::columns;
+use super::direction::{is_about_direction, reversed_name};
 use super::outline::Table;
 use crate::Result;
-use crate::io::FileInfo;
 use crate::io::fields::Separator;
 use crate::io::formats::context::Context;
 use crate::io::formats::sample::{Row, Sample, mostly};
-use crate::io::source::decode;
+use crate::io::source::{decode, quoted};
 use crate::io::text::{Form, Rows, WeightAt, attributes};
+use crate::io::{FileInfo, headings};
 
 /// The most attributes among which a weight is looked for.
 const MOST_ATTRIBUTES: usize = 1024;
@@ -66,7 +67,7 @@ pub(crate) fn choose(
                 names: names.clone(),
                 ..Table::bare(Default::default(), &body, Separator::Blanks)
             };
-            let is_free = |&column: &usize| !super::direction::is_about_direction(&names[column]);
+            let is_free = |&column: &usize| !is_about_direction(&names[column]);
             let free: Vec<usize> = (2..names.len()).filter(is_free).collect();
             ([0, 1], table.find_weight([0, 1], &free, false, context, info))
         }
@@ -78,6 +79,17 @@ pub(crate) fn choose(
                 .error("--columns must start with source,target, as the rest are attributes"));
         }
     };
+    let reverse = names.iter().find(|name| {
+        reversed_name(name)
+            .is_some_and(|name| headings::is_length(&name) || headings::is_weight(&name))
+    });
+    if let Some(name) = reverse.filter(|_| context.options.direction().is_none()) {
+        info.warnings.push(context.remark(format_args!(
+            "the attribute {} is ignored, so each edge leads as the file says; --directed or \
+             --undirected confirms that, and a table's column of that name is obeyed",
+            quoted(name)
+        )));
+    }
     info.columns =
         ends.into_iter().chain(weight).map(|column| columns::describe(column, &names)).collect();
     info.has_weights = weight.is_some();

@@ -4,10 +4,10 @@ use super::outline::Table;
 use super::values::cells;
 use crate::io::FileInfo;
 use crate::io::formats::context::Context;
-use crate::io::formats::sample::{Row, mostly};
+use crate::io::formats::sample::mostly;
 use crate::io::headings::{self, plain};
 use crate::io::source::quoted;
-use crate::io::text::{Convention, DirectionColumn, Way};
+use crate::io::text::{Convention, DirectionColumn};
 
 /// The names of columns that may be about direction, and how their values are read, if that is sure.
 const NAMES: &[(&str, Option<Convention>)] = &[
@@ -28,7 +28,7 @@ pub(super) fn is_about_direction(name: &str) -> bool {
 }
 
 /// The `cost` of `reverse_cost`, `rev_cost`, `rcost` or `cost_reverse`.
-fn reversed_name(name: &str) -> Option<String> {
+pub(super) fn reversed_name(name: &str) -> Option<String> {
     let mut words = headings::words(name);
     let mark = words.iter().position(|word| word == "reverse" || word == "rev");
     let rest = mark.filter(|_| words.len() > 1).map(|mark| {
@@ -45,7 +45,6 @@ impl Table<'_> {
     /// The column that says which way each row leads. Warns of one that is not understood.
     pub(super) fn find_direction(
         &self,
-        ends: [usize; 2],
         free: &[usize],
         context: Context,
         info: &mut FileInfo,
@@ -57,7 +56,7 @@ impl Table<'_> {
                 continue;
             };
             match convention.filter(|&convention| fits(convention, &cells(self.body, column))) {
-                Some(Convention::OneWay) if self.lists_both_ways(ends, column) => {
+                Some(Convention::OneWay) if self.is_from_osmnx() => {
                     info.notes.push(context.remark(format_args!(
                         "two-way streets have a row for each way, so column {} is ignored",
                         quoted(&self.names[column])
@@ -88,17 +87,9 @@ impl Table<'_> {
         None
     }
 
-    /// Whether each way of a two-way street has its own row and weight, as in OSMnx's tables.
-    fn lists_both_ways(&self, [source, target]: [usize; 2], oneway: usize) -> bool {
-        let is_two_way =
-            |row: &&Row| Convention::OneWay.read(row.cell(oneway).as_bytes()) == Some(Way::Both);
-        let two_way = Vec::from_iter(self.body.iter().filter(is_two_way));
-        let leads =
-            |row: &Row, from: &str, to: &str| row.cell(source) == from && row.cell(target) == to;
-        let has_reverse =
-            |row: &&Row| two_way.iter().any(|back| leads(back, row.cell(target), row.cell(source)));
+    /// Its tables give each way of a two-way street a row, even if a filter has left only one.
+    fn is_from_osmnx(&self) -> bool {
         ["u", "v", "key", "osmid"].iter().all(|name| self.names.iter().any(|known| known == name))
-            || (!two_way.is_empty() && two_way.iter().all(has_reverse))
     }
 
     /// The columns of a cost and its reverse cost: those of this weight, if there is one.

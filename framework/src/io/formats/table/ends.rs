@@ -3,7 +3,8 @@
 use super::columns::{self, listed};
 use super::outline::Table;
 use super::values::{
-    Time, are_adjacent, are_numbers, cells, count_up, distinct, integers, shared, time_in,
+    Time, are_adjacent, are_numbers, are_years, cells, count_up, distinct, integers, shared,
+    time_in,
 };
 use crate::io::FileInfo;
 use crate::io::formats::context::Context;
@@ -18,6 +19,8 @@ const KINDS: &[&str] = &[
 /// Roles in which one thing refers to another of its kind.
 const ROLES: &[&str] =
     &["friend", "follow", "parent", "child", "manager", "neighbo", "other", "next"];
+/// The short names of a triple's three columns, joined.
+const TRIPLES: &[&str] = &["hrt", "spo", "sro", "subpredobj", "subjpredobj"];
 
 impl Table<'_> {
     /// The ends, as far as the names or else the values tell. Warns where another choice is likely.
@@ -48,9 +51,19 @@ impl Table<'_> {
     /// Weighs the surest names against any other pair.
     fn best_pair(&self, named: [usize; 2], warn: &mut dyn FnMut(String)) -> [usize; 2] {
         let mut rivals = headings::pairs(&self.names);
-        rivals.retain(|&[a, b]| [a, b] != named && [b, a] != named && !self.are_times([a, b]));
-        let ends =
-            if self.are_times(named) && !rivals.is_empty() { rivals.remove(0) } else { named };
+        let is_named = |&[a, b]: &[usize; 2]| [a, b] == named || [b, a] == named;
+        rivals.retain(|rival| !is_named(rival) && !self.are_times(*rival));
+        let ends = match (self.are_times(named), rivals.is_empty(), self.owners_of_span(named)) {
+            (true, false, _) => rivals.remove(0),
+            (true, true, Some(owners)) => {
+                rivals.push(named);
+                owners
+            }
+            (.., owners) => {
+                rivals.extend(owners);
+                named
+            }
+        };
         let first_word = |columns: [usize; 2]| core(&self.names[columns[0]]);
         // Beside `source` and `target`, as in Gephi, `start` and `end` are the life of an edge.
         rivals.retain(|&rival| {
@@ -68,6 +81,30 @@ impl Table<'_> {
             ));
         }
         ends
+    }
+
+    /// The real ends, if the `named` ones may be the span of time or space that an edge lasts, as in
+    /// `employee,manager,from,to` and `gene1,gene2,start,end`.
+    fn owners_of_span(&self, named: [usize; 2]) -> Option<[usize; 2]> {
+        let word = headings::plain(&self.names[named[0]]);
+        let is_other = |column: &usize| {
+            let name = &self.names[*column];
+            !named.contains(column)
+                && !is_row_numbers(name)
+                && !headings::words(name).contains(&word)
+        };
+        let twins = headings::twins(&self.names).filter(|twins| twins.iter().all(is_other));
+        let values = named.map(|column| cells(self.body, column));
+        let are_moments = values.iter().all(|cells| time_in(cells).is_some() || are_years(cells));
+        let mut others = (0..self.names.len()).filter(is_other);
+        let owners = match (&word[..], are_moments) {
+            ("from" | "start", true) => twins.or_else(|| Some([others.next()?, others.next()?])),
+            ("from" | "start", false) => {
+                twins.filter(|twins| twins.iter().max() < named.iter().min())
+            }
+            _ => None,
+        };
+        owners.filter(|&owners| self.may_be_ends(owners) && !self.are_times(owners))
     }
 
     /// The first two columns, less row numbers and a label between the ends.
@@ -111,8 +148,7 @@ impl Table<'_> {
             self.names.get(column).map_or(String::new(), |name| headings::plain(name))
         };
         let (usual, outer, later) = ([a, b], [a, c], [b, c]);
-        if headings::is_relation(&name(b)) || matches!(&*columns.map(name).concat(), "hrt" | "spo")
-        {
+        if headings::is_relation(&name(b)) || TRIPLES.contains(&&*columns.map(name).concat()) {
             return outer;
         }
         if self
@@ -122,9 +158,8 @@ impl Table<'_> {
         {
             return usual;
         }
-        if count_up(&first)
-            && matches!(&*name(a), "index" | "level0" | "row" | "rowid" | "rownames")
-        {
+        let is_index = matches!(&*name(a), "index" | "level0" | "rowid" | "rownames");
+        if count_up(&first) && (is_index || name(a) == "row") {
             return later;
         }
         let mut doubt = |read: [usize; 2], other: [usize; 2], why: &str| {
@@ -135,6 +170,17 @@ impl Table<'_> {
             ));
             read
         };
+        if is_index && distinct(&first).len() == first.len() && self.may_be_ends(later) {
+            return doubt(later, usual, "column 1 is the source and holds no row numbers");
+        }
+        let is_time = |column| self.holds_times(column);
+        if is_time(a) && !is_time(b) && !is_time(c) && self.may_be_ends(later) {
+            // Vertices lead on to others, which the shops and sales of a day do not.
+            return match shared(&middle, &last) > 0 {
+                true => doubt(later, usual, "column 1 is the source and not a time"),
+                false => doubt(usual, later, "column 1 is a time"),
+            };
+        }
         let (rows, labels, targets) = (first.len(), distinct(&middle).len(), distinct(&last).len());
         let is_apart = rows > 1 && shared(&middle, &first) + shared(&middle, &last) == 0;
         let (is_text, recurs) = (!are_numbers(&last), shared(&first, &last) > 0);
@@ -149,6 +195,9 @@ impl Table<'_> {
             if 3 * labels <= targets || (labels < targets && (is_text || recurs)) {
                 return doubt(usual, outer, "the rows are triples with a label in the middle");
             }
+        }
+        if has_small_numbers_between(&first, &middle, &last) {
+            return doubt(usual, outer, "the rows are triples with a label in the middle");
         }
         let chains = shared(&middle, &last) > shared(&first, &middle);
         let is_varied = rows >= 10 && 2 * targets >= labels;
@@ -193,4 +242,14 @@ impl Table<'_> {
         let are_ids = names.iter().all(|name| headings::plain(name).ends_with("id"));
         !is_related && (are_ids || cores.iter().all(|core| KINDS.contains(&core.as_str())))
     }
+}
+
+/// Whether the outer columns span one range of numbers and the middle one a far shorter, as entities
+/// and relations do. A matrix that is listed by column has its middle in order.
+fn has_small_numbers_between(first: &[&str], middle: &[&str], last: &[&str]) -> bool {
+    let [Some(first), Some(middle), Some(last)] = [first, middle, last].map(integers) else {
+        return false;
+    };
+    let [a, b, c] = [&first, &middle, &last].map(|all| all.iter().copied().max().unwrap_or(0));
+    first.len() >= 30 && !middle.is_sorted() && b < a.min(c) / 4 && a.max(c) / 2 < a.min(c)
 }

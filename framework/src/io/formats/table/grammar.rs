@@ -51,7 +51,7 @@ impl Table<'_> {
             .find(|&column| !is_chosen && headings::is_weight(&self.names[column]));
         rows.costs = self.find_costs(&free, weight.or(named), context, info);
         if rows.costs.is_none() && context.options.direction().is_none() {
-            rows.direction = self.find_direction(rows.ends, &free, context, info);
+            rows.direction = self.find_direction(&free, context, info);
         }
         match rows.costs {
             _ if is_chosen => {}
@@ -154,7 +154,8 @@ impl Table<'_> {
         let line = self.guessed_header.or(first.map(|row| row.line())).unwrap_or(1);
         let width = width.max(self.names.len());
         let mut cause = format!("there are {width} columns, and no header says which are the ends");
-        if (width - 1..=width + 1).contains(&height) || width > TOP_ROWS {
+        let has_values = mostly(self.body, |row| row.has_numbers_at([1, width - 1]));
+        if has_values && ((width - 1..=width + 1).contains(&height) || width > TOP_ROWS) {
             cause += " (a dense matrix is not read: list its edges instead)";
         }
         cause += ": give --columns SRC,DST[,WEIGHT]";

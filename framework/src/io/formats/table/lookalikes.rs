@@ -9,6 +9,7 @@ use crate::io::formats::context::Context;
 use crate::io::formats::sample::{Row, Sample, mostly};
 use crate::io::headings::is_row_numbers;
 use crate::io::source::quoted;
+use crate::io::weight::is_number;
 use crate::{Error, Result};
 
 const LGL: &str = "LGL, which Roundwise does not read: save the graph as NCOL or GraphML";
@@ -47,6 +48,12 @@ impl Table<'_> {
             _ if self.is_labelled_matrix() => {
                 "this may be a dense matrix, which is not read".into()
             }
+            _ if mostly(self.body, ends_in_dictionary) && self.body.iter().any(has_late_dictionary) => {
+                "names with spaces need tabs between the fields, as from delimiter='\\t' in NetworkX".into()
+            }
+            _ if self.names.is_empty() && are_interactions(self.body) => {
+                "if each line is a source, a kind of interaction and targets, give --format sif".into()
+            }
             _ if self.names.is_empty() && are_lists(self.body, sample.complete) => {
                 "if each line is a vertex and its neighbours, give --format adjlist".into()
             }
@@ -61,6 +68,27 @@ impl Table<'_> {
             is_row_numbers(corner) && columns.len() > 2 && cells(self.body, 0) == columns
         })
     }
+}
+
+fn ends_in_dictionary(row: &Row) -> bool {
+    row.content.last().is_some_and(|last| last.ends_with('}'))
+}
+
+fn has_late_dictionary(row: &Row) -> bool {
+    row.content.iter().position(|cell| cell.starts_with('{')).is_some_and(|column| column > 2)
+}
+
+/// Whether the rows are ragged, and their second fields are a few words that name no vertex.
+fn are_interactions(rows: &[Row]) -> bool {
+    let mut kinds = distinct(&cells(rows, 1));
+    kinds.remove("");
+    let mut names =
+        rows.iter().flat_map(|row| row.content.iter().take(1).chain(row.content.iter().skip(2)));
+    rows.iter().any(|row| row.content.len() > 3)
+        && rows.iter().any(|row| row.content.len() == 3)
+        && rows.iter().all(|row| row.content.len() != 2 && !is_number(row.cell(1)))
+        && kinds.len() < rows.len()
+        && !names.any(|name| kinds.contains(name.as_str()))
 }
 
 /// Whether one of the first two fields opens a bracket that a later one closes.

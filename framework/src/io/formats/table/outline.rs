@@ -150,7 +150,11 @@ fn has_default_names(row: &Row, below: &[Row]) -> bool {
 
 /// The words of the last comment above the rows, if they are one for each column, as in SNAP's
 /// `# FromNodeId ToNodeId`.
-fn commented_names(sample: &Sample, separator: Separator, width: usize) -> Option<Vec<String>> {
+pub(super) fn commented_names(
+    sample: &Sample,
+    separator: Separator,
+    width: usize,
+) -> Option<Vec<String>> {
     let comment = sample.opening_comments().last()?;
     let names = comment.content[1..].split(|c: char| c.is_ascii() && separator.is(c as u8));
     let names = names.map(str::trim).filter(|name| !name.is_empty());

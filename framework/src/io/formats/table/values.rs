@@ -44,6 +44,10 @@ pub(super) fn are_adjacent(first: &[&str], second: &[&str]) -> bool {
     })
 }
 
+pub(super) fn are_years(cells: &[&str]) -> bool {
+    mostly(cells, |cell| cell.parse().is_ok_and(|year: u32| (1800..2100).contains(&year)))
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Time {
     /// As `2021-03-04`, `4/3/2021` or `12:30`.

@@ -1,5 +1,7 @@
 //! Tables in which a row is a vertex. Each is read as a self-loop, whose weight is its value.
 
+use super::outline::commented_names;
+use super::values::{cells, count_up, integers};
 use super::{columns, separator};
 use crate::Result;
 use crate::io::fields::Separator;
@@ -26,6 +28,12 @@ pub(crate) fn vertex_list(sample: &Sample, usual: Separator, context: Context) -
             break;
         }
     }
+    if let Some(header) =
+        rows.first().filter(|row| start.lines == sample.start.lines && heads_series(row))
+    {
+        (start, column) = (header.end, 1);
+        info.note(context.path, header.line(), "this is a header, and column 1 holds row numbers");
+    }
     let rows = Rows { separator, ends: [column; 2], most_fields: usize::MAX, ..context.rows() };
     (Layout::new(Grammar::Rows(rows), start).into(), info)
 }
@@ -45,12 +53,18 @@ pub(crate) fn vertex_values(
         let width = row.content.len() + usize::from(is_short(&sample, &rows[index..]));
         let fits = below.first().is_none_or(|next| next.content.len() == width);
         let is_named = headings::vertex_column(&row.content).is_some() && (fits || width < 3);
-        !has_numbers(row) && (is_named || (fits && (1..width).any(heads_numbers)))
+        heads_series(row)
+            || (!has_numbers(row) && (is_named || (fits && (1..width).any(heads_numbers))))
     };
     let header = rows.iter().enumerate().take(1 + TITLE_LINES).position(is_header);
     let mut names = header.map_or_else(Vec::new, |index| rows[index].content.clone());
     if header.is_some_and(|index| is_short(&sample, &rows[index..])) {
         names.insert(0, String::new());
+    }
+    if let (None, Some(row)) = (header, rows.first()) {
+        let commented = commented_names(&sample, separator, row.content.len());
+        names =
+            commented.filter(|names| headings::vertex_column(names).is_some()).unwrap_or_default();
     }
     let named = columns::find(&wanted, &names);
     let named = named.map_err(|column| columns::no_column(context, column, &names))?.pop();
@@ -66,6 +80,14 @@ pub(crate) fn vertex_values(
     let body = &rows[header.map_or(0, |index| index + 1)..];
     free.retain(|&column| column != vertex && body.iter().any(|row| is_number(row.cell(column))));
     let mut info = FileInfo::new(Format::EdgeList);
+    let [index, second] = [0, 1].map(|column| cells(body, column));
+    if is_indexed && vertex == 0 && count_up(&index) && integers(&second).is_some() {
+        info.warnings.push(context.remark(format_args!(
+            "column 1 is read as the vertices and {0} as their values; if column 1 holds row \
+             numbers, rename {0} to \"vertex\", and otherwise to \"weight\"",
+            quoted(&names[1])
+        )));
+    }
     let value = match (named.or(weight), &free[..]) {
         (Some(column), _) => column,
         (None, []) => names.len().max(1),
@@ -76,7 +98,6 @@ pub(crate) fn vertex_values(
             first
         }
     };
-    let cells = body.iter().map(|row| row.cell(value));
     let form = Rows {
         separator,
         ends: [vertex; 2],
@@ -87,7 +108,7 @@ pub(crate) fn vertex_values(
             names.len().max(2)
         },
         guessed: named.is_none(),
-        decimals: Decimals::of(cells, separator == Separator::SEMICOLON),
+        decimals: Decimals::of(cells(body, value).into_iter(), separator == Separator::SEMICOLON),
         ..context.rows()
     };
     let start = header.map_or(sample.start, |index| rows[index].end);
@@ -102,6 +123,11 @@ fn split<'a>(sample: &Sample<'a>, usual: Separator) -> (Separator, Sample<'a>) {
         let fallback = if numbered { Separator::Blanks } else { usual };
         (separator::find(sample, false).unwrap_or(fallback), *sample)
     })
+}
+
+/// Whether it is the header that R and pandas give one column and its row numbers.
+fn heads_series(row: &Row) -> bool {
+    matches!(&row.content[..], [index, name] if index.is_empty() && (name == "0" || !is_number(name)))
 }
 
 fn has_numbers(row: &Row) -> bool {

@@ -2,7 +2,7 @@
 
 use super::columns::{self, listed};
 use super::outline::Table;
-use super::values::{Time, cells, time_in};
+use super::values::{Time, cells, count_up, distinct, integers, time_in};
 use crate::io::formats::context::Context;
 use crate::io::formats::sample::mostly;
 use crate::io::headings::{self, plain};
@@ -12,7 +12,7 @@ use crate::io::{FileInfo, WeightUse};
 
 /// A number under such a name tells one row from another.
 const IDENTIFIERS: &[&str] =
-    &["", "key", "index", "label", "type", "osmid", "fid", "gid", "objectid"];
+    &["", "key", "index", "level0", "label", "type", "osmid", "fid", "gid", "objectid"];
 /// A number under such a name is a point in time.
 const MOMENTS: &[&str] = &["time", "year", "month", "week", "day", "hour", "since", "when"];
 /// So is one under a name with such a word.
@@ -38,7 +38,9 @@ impl Table<'_> {
         let holds_numbers = |column| mostly(self.body, |row| is_number(row.cell(column)));
         let numbers = others.iter().copied().filter(|&column| {
             headings::is_length(name(column))
-                || (holds_numbers(column) && !is_identifier(name(column)))
+                || (holds_numbers(column)
+                    && !is_identifier(name(column))
+                    && !self.is_renamed_index(column))
         });
         let (times, candidates): (Vec<_>, Vec<_>) =
             numbers.partition(|&column| self.is_time(column));
@@ -85,9 +87,33 @@ impl Table<'_> {
     /// Why the numbers of a column may not be weights after all.
     pub(super) fn doubt_weight(&self, ends: [usize; 2], column: usize) -> Option<String> {
         let is_length = self.names.get(column).is_some_and(|name| headings::is_length(name));
-        let is_time = !is_length && time_in(&cells(self.body, column)) == Some(Time::Numeral);
-        is_time
-            .then(|| format!("its values look like times; {} ignores them", columns::option(ends)))
+        let (values, option) = (cells(self.body, column), columns::option(ends));
+        let likeness = match time_in(&values) {
+            _ if is_length => return None,
+            Some(Time::Numeral) => "times",
+            _ if column < ends[0].min(ends[1]) && values.len() > 1 && count_up(&values) => {
+                "row numbers"
+            }
+            _ => return None,
+        };
+        Some(format!("its values look like {likeness}; {option} ignores them"))
+    }
+
+    /// R calls row numbers `X` and `X.1` once it has read them back.
+    fn is_renamed_index(&self, column: usize) -> bool {
+        let (name, values) = (&self.names[column], cells(self.body, column));
+        (name == "X" || name.starts_with("X."))
+            && integers(&values).is_some()
+            && distinct(&values).len() == values.len()
+            && self.names[..column]
+                .iter()
+                .all(|before| before.is_empty() || before.starts_with('X'))
+    }
+
+    /// Whether a column's values or its name show points in time.
+    pub(super) fn holds_times(&self, column: usize) -> bool {
+        time_in(&cells(self.body, column)).is_some()
+            || (column < self.names.len() && self.is_time(column))
     }
 
     fn is_time(&self, column: usize) -> bool {
