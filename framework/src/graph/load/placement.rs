@@ -16,6 +16,8 @@ use crate::{Endpoint, Error, Host, Layout, Policy, Result, VertexInfo, parallel}
 
 /// Ranks exchange this many chunks a thread at a time, which bounds the memory in flight.
 const CHUNKS_IN_FLIGHT: usize = 2;
+/// With so few counters, a counting sort waits on its own stores, and a pass for each is faster.
+const FEW_RANKS: usize = 4;
 
 /// The degrees, over all ranks, of the vertices in this rank's block of the directory.
 pub(super) fn block_degrees(host: &Host, graph: &Numbered, homes: &Homes) -> Degrees {
@@ -182,6 +184,15 @@ impl Router<'_> {
 /// The indices of the records by owner, and where each rank's lie among them.
 fn group_by_owner(owners: &[u32], ranks: usize) -> (Vec<u32>, Vec<Range<usize>>) {
     let mut runs = vec![0..0; ranks];
+    if ranks <= FEW_RANKS {
+        let mut records = Vec::with_capacity(2 * owners.len());
+        for (rank, run) in (0..).zip(&mut runs) {
+            run.start = records.len();
+            sift(&mut records, owners.iter().enumerate(), |(at, &to)| (at as u32, to == rank));
+            run.end = records.len();
+        }
+        return (records, runs);
+    }
     owners.iter().for_each(|&owner| runs[owner as usize].end += 1);
     runs.iter_mut().fold(0, |start, run| start + mem::replace(run, start..start).end);
     let mut records = vec![0; owners.len()];
