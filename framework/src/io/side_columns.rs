@@ -262,7 +262,15 @@ fn column_of(role: &str, names: &[String]) -> Option<usize> {
             "vertex" => source().or_else(|| headings::vertex_column(names)),
             "source" => ends.map(|[source, _]| source).or_else(source),
             "target" => ends.map(|[_, target]| target).or_else(target),
-            "weight" => find(&headings::is_weight).or_else(|| find(&headings::is_length)),
+            "weight" => {
+                find(&headings::is_weight).or_else(|| find(&headings::is_length)).or_else(|| {
+                    let says_weight = |name: &str| headings::plain(name).contains("weight");
+                    find(&|name| {
+                        !headings::is_remark(name)
+                            && (says_weight(name) || headings::is_duration(name))
+                    })
+                })
+            }
             "change" => find(&|name| {
                 is_among(
                     name,

@@ -104,6 +104,8 @@ fn a_header_gives_the_order_of_the_fields() {
         (query, "# trips to a town from home\n1 3", "1|3"),
         (source, "# group vertex\nschool 7", "7|school"),
         (change, "op,from,to,travel_time\nadd,1,4,7", "add|1|4|7"),
+        (change, "op,from,to,new_weight\nadd,1,4,n/a", "add|1|4|n/a"),
+        (change, "op,from,to,km\nadd,1,4,7", "add|1|4|7"),
         (change, "op,from,to,user\nadd,1,4,ann", "add|1|4"),
         (change, "timestamp,op,from,to\n99,add,1,4", "add|1|4"),
         (query, "My trips\n1 3", "1|3"),
