@@ -29,6 +29,7 @@ fn pagerank_takes_weights_and_a_personalization() {
         "Seeds of the run\nnote;weight;node\nx;0,5;a\ny;1,5;c\n",
         "page\tscore\na\t1\nc\t3\n",
         ",score\na,1\nc,3\n",
+        "# seed nodes\na 1\nc 3\n",
         ",0\na,1\nc,3\n",
         "# weight,node\n1,a\n3,c\n",
         ",name,score\n0,a,1\n1,c,3\n",

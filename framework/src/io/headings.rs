@@ -95,17 +95,40 @@ pub(super) fn is_length(name: &str) -> bool {
     LENGTHS.contains(&plain(name.split([' ', '_', '-', ':']).next().unwrap_or_default()).as_str())
 }
 
-/// Whether it is about how long something takes, as `travel_time` is.
+/// Whether it says how long an edge takes, as `travel_time` does and `update_time` does not.
 pub(super) fn is_duration(name: &str) -> bool {
-    let measures = ["time", "duration", "seconds", "minutes", "hours"];
-    words(name).iter().any(|word| measures.contains(&word.as_str()))
+    let words = words(name);
+    let has = |list: &[&str]| words.iter().any(|word| list.contains(&word.as_str()));
+    has(&["duration", "seconds", "minutes", "traveltime"])
+        || (has(&["time"]) && has(&["travel", "drive", "walk", "run", "transit", "flow"]))
 }
 
-/// Whether it is a usual name for what is said about a row, and is no measure of it.
+/// Whether it may be the name of a new weight in an update.
+pub(super) fn is_measure(name: &str) -> bool {
+    is_length(name) || is_duration(name) || plain(name).contains("weight")
+}
+
+/// Whether it is a usual name for what is said about an update, and is no measure of an edge.
 pub(super) fn is_remark(name: &str) -> bool {
-    let remarks =
-        ["id", "batch", "seq", "date", "timestamp", "ts", "at", "note", "comment", "name"];
-    plain(name) == "time" || words(name).last().is_some_and(|word| remarks.contains(&word.as_str()))
+    let remarks = [
+        "id",
+        "index",
+        "batch",
+        "seq",
+        "version",
+        "date",
+        "time",
+        "timestamp",
+        "ts",
+        "at",
+        "year",
+        "user",
+        "note",
+        "comment",
+        "reason",
+        "name",
+    ];
+    !is_measure(name) && words(name).last().is_some_and(|word| remarks.contains(&word.as_str()))
 }
 
 /// Whether it is the label of a triple in a knowledge graph.

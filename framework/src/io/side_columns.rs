@@ -154,7 +154,9 @@ impl SideColumns {
         };
         let header = (!line.fields.is_empty()).then(|| self.header_in(&line))??;
         let named = header.columns.iter().flatten();
-        let fits = named.clone().count() == header.width && first.fields.len() <= header.width;
+        // Only updates differ in their numbers of fields.
+        let widths = if self.required() > 2 { 1 } else { header.width }..=header.width;
+        let fits = named.clone().count() == header.width && widths.contains(&first.fields.len());
         (fits && !named.is_sorted()).then_some(header)
     }
 
@@ -196,21 +198,31 @@ impl Header {
         (0..names.len()).filter(is_further).collect()
     }
 
-    /// Picks a further column if no name is the weight's. Returns a warning if another might be it.
+    /// Takes a last column for the weight if no name is the weight's. Returns a warning if that, or
+    /// the choice among several measures, is a guess.
     fn settle_weight(&mut self, names: &[String]) -> Option<String> {
-        let named = *self.columns.last()?;
-        let mut spare = self.further_columns(names);
+        let (named, mut spare) = (*self.columns.last()?, self.further_columns(names));
         spare.retain(|&column| !headings::is_remark(&names[column]));
-        if named.is_none() && !spare.is_empty() {
-            self.spare_weight = Some(spare.remove(0));
-        }
-        let taken = &names[named.or(self.spare_weight)?];
-        let other = spare.first().filter(|_| !headings::is_weight(taken))?;
-        Some(format!(
-            "column {} is taken for the weight, and not {}; a column called \"weight\" settles it",
-            quoted(taken),
-            quoted(&names[*other])
-        ))
+        let cause = match named.map(|column| &names[column]) {
+            Some(taken) if headings::is_weight(taken) => return None,
+            Some(taken) => {
+                let other = spare.iter().find(|&&column| headings::is_measure(&names[column]))?;
+                format!(
+                    "{} is taken for the weight, and not {}",
+                    quoted(taken),
+                    quoted(&names[*other])
+                )
+            }
+            None if *spare.first()? + 1 == self.columns.len() => {
+                self.spare_weight = Some(spare[0]);
+                format!(
+                    "{} is taken for the weight where it holds a number",
+                    quoted(&names[spare[0]])
+                )
+            }
+            None => format!("{} is not taken for the weight", quoted(&names[spare[0]])),
+        };
+        Some(format!("column {cause}; a column called \"weight\" settles it"))
     }
 
     /// A warning if the vertices are an `id` that counts the rows, beside other whole numbers.
@@ -262,15 +274,7 @@ fn column_of(role: &str, names: &[String]) -> Option<usize> {
             "vertex" => source().or_else(|| headings::vertex_column(names)),
             "source" => ends.map(|[source, _]| source).or_else(source),
             "target" => ends.map(|[_, target]| target).or_else(target),
-            "weight" => {
-                find(&headings::is_weight).or_else(|| find(&headings::is_length)).or_else(|| {
-                    let says_weight = |name: &str| headings::plain(name).contains("weight");
-                    find(&|name| {
-                        !headings::is_remark(name)
-                            && (says_weight(name) || headings::is_duration(name))
-                    })
-                })
-            }
+            "weight" => find(&headings::is_weight).or_else(|| find(&headings::is_measure)),
             "change" => find(&|name| {
                 is_among(
                     name,

@@ -68,9 +68,13 @@ impl<'g, T: Value, R: Reducer<T>> SyncedField<'g, T, R> {
 
     /// Overwrites one vertex's value. All ranks pass the same arguments, so nothing is sent.
     /// A debug build checks that they do.
+    ///
+    /// # Panics
+    /// If the id is beyond the graph's, as a name in its place may be.
     #[track_caller]
     pub fn seed(&mut self, vertex: VertexId, value: T) {
         let OnDemand { host, graph, .. } = self.0;
+        assert!(vertex < graph.id_bound(), "the graph has no vertex with the id {vertex}");
         if cfg!(debug_assertions) {
             let totals = host.meter().totals;
             host.require_same("SyncedField::seed", &(vertex, value));

@@ -27,7 +27,7 @@ impl<'g, T: Value, R: Reducer<T>> VectorField<'g, T, R> {
     /// A field with `width` copies of this value on every vertex. None counts as changed.
     ///
     /// # Panics
-    /// If the width is 0.
+    /// If the width is 0. It must be the same on all ranks.
     #[track_caller]
     pub fn new(host: &'g Host, graph: &'g Graph, width: usize, value: T) -> Self {
         let field = Field::from_values(graph, rows(graph, width, value));

@@ -16,7 +16,7 @@ impl<T: Value, R: Reducer<T>> Field<T, R> {
         let values = self.values();
         let here = graph.master(vertex).map(|master| values[master.index()]);
         host.all_reduce_given("Field::fetch", &|| encode(&vertex), here, Option::or)
-            .expect("the graph must have this vertex")
+            .unwrap_or_else(|| panic!("the graph has no vertex with the id {vertex}"))
     }
 
     /// The values at the masters of any vertices. Each rank passes its own, in any order, and a

@@ -59,7 +59,16 @@ fn a_weak_guess_is_told_with_the_option_that_changes_it() {
         ("source,from,to\nweb,a,b\n", "web>b:1", "--columns 2,3", "a>b:1"),
         ("index,a,b\n0,10,20\n2,20,30\n", path, "--columns 1,2", "0>10:1 2>20:1"),
         ("no,from,to\n1,10,20\n2,20,30\n", "10>20:1 20>30:2", "--columns 2,3", path),
-        ("who,boss,start,end\na,b,08:00,09:30\n", "a>b:1", "--columns 3,4", "08:00>09:30:1"),
+        ("p1,p2,start,end\na,b,08:00,09:30\n", "a>b:1", "--columns 3,4", "08:00>09:30:1"),
+        ("from,to,mode,line\n08:00,09:30,a,b\n", "08:00>09:30:1", "--columns 3,4", "a>b:1"),
+        ("index,to_whom,n\n5,7,2\n7,9,4\n", "5>7:2 7>9:4", "--columns 2,3", "7>2:1 9>4:1"),
+        (
+            "20100111 7 2\n20100112 2 7\n",
+            "20100111>7:2 20100112>2:7",
+            "--columns 2,3",
+            "2>7:1 7>2:1",
+        ),
+        ("X,Y,from,to\n10,14,1,2\n", "1>2:1", "--columns 3,4,1", "1>2:10"),
         ("who,boss,from,to\na,b,2001,2004\n", "2001>2004:1", "--columns 1,2", "a>b:1"),
         ("gene1,gene2,start,end\na,b,70,90\n", "70>90:1", "--columns 1,2", "a>b:1"),
         ("day,caller,callee\n3,10,20\n3,20,30\n", path, "--columns 1,2", "3>10:1 3>20:1"),
@@ -199,6 +208,10 @@ fn the_whole_file_shows_whether_two_way_streets_have_a_row_for_each_way() {
     let one_way = streets(|row| format!("{row},{},yes,1\n", row + 2));
     let late = format!("from,to,oneway,cost\n0,1,no,1\n1,0,no,1\n{one_way}7,300,no,4\n");
     assert!(graph("g", late, "").listing().contains("300>7:4"));
+    let rows =
+        |rows: &str| graph("g", format!("from,to,oneway,cost\n1,2,no,5\n2,1,no,7\n{rows}"), "");
+    assert_eq!(rows("1,2,no,6\n").listing(), "1>2:5 1>2:6 2>1:7");
+    assert!(rows("3,4,no,1\n4,5,no,1\n5,6,no,1\n").listing().contains("2>1:5"));
 }
 
 #[test]

@@ -106,6 +106,8 @@ fn a_header_gives_the_order_of_the_fields() {
         (change, "op,from,to,travel_time\nadd,1,4,7", "add|1|4|7"),
         (change, "op,from,to,new_weight\nadd,1,4,n/a", "add|1|4|n/a"),
         (change, "op,from,to,km\nadd,1,4,7", "add|1|4|7"),
+        (change, "index,op,from,to,update_time\n0,add,1,4,99", "add|1|4"),
+        (source, "# group vertex\n7", "7"),
         (change, "op,from,to,user\nadd,1,4,ann", "add|1|4"),
         (change, "timestamp,op,from,to\n99,add,1,4", "add|1|4"),
         (query, "My trips\n1 3", "1|3"),
@@ -122,7 +124,11 @@ fn a_header_gives_the_order_of_the_fields() {
         let rows =
             lines[columns.heading()..].iter().map(|line| columns.fields(line).unwrap().join("|"));
         assert_eq!(Vec::from_iter(rows), [fields], "{text:?}");
-        assert_eq!(columns.doubt().is_some(), text.starts_with("My"), "{text:?}");
+        assert_eq!(
+            columns.doubt().is_some(),
+            text.starts_with("My") || text.contains("km"),
+            "{text:?}"
+        );
     }
     for (form, text) in
         [(change, "op,from,to,cost,minutes\nadd,1,4,2,7"), (source, "id,depot\n1,3")]

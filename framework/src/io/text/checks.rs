@@ -41,7 +41,7 @@ pub(super) fn conclude(
         (_, None) => {}
     }
     if let Grammar::Rows(Rows { direction: Some(column), .. }) = &layout.grammar {
-        apply_directions(column, &mut parsed, origin, info);
+        apply_directions(host, column, &mut parsed, origin, info);
     }
     let mut warnings = doubts::of_lines(host, origin, layout, &parsed);
     if parsed.tally.legacy_names.count > 0 {
@@ -106,6 +106,7 @@ fn check_lists(lists: &Metis, tally: &Tally, balance: Balance) -> Result<(), Str
 
 /// Makes the graph undirected if all rows are, and otherwise turns each such row into two edges.
 fn apply_directions(
+    host: &Host,
     column: &DirectionColumn,
     parsed: &mut Parsed,
     origin: &Origin,
@@ -120,14 +121,18 @@ fn apply_directions(
     if undirected == 0 || !directed {
         return;
     }
-    if column.convention == Convention::OneWay && parsed.tally.unpaired_streets == 0 {
-        let cause =
-            format!("two-way streets have a row for each way, so {} is ignored", column.label);
-        return info.notes.push(origin.whole(cause).to_string());
-    }
+    let paired = if column.convention == Convention::OneWay {
+        leave_paired_streets(host, &mut parsed.pieces)
+    } else {
+        0
+    };
+    let effect = match paired {
+        0 => "each becomes two edges".into(),
+        _ => format!("each becomes two edges, but for {paired} whose other way has its own row"),
+    };
     let cause = format!(
-        "by {}, {undirected} of {records} rows are undirected, and each becomes two edges; \
-         --directed reads them as listed",
+        "by {}, {undirected} of {records} rows are undirected, and {effect}; --directed reads them \
+         as listed",
         column.label
     );
     info.notes.push(origin.whole(cause).to_string());
@@ -138,4 +143,28 @@ fn apply_directions(
         }
         chunk.shrink_to_fit();
     }
+}
+
+/// Where most two-way streets have a row for each way, with a weight of its own, those rows lead only
+/// as listed. Returns their number. A few such pairs are rather two streets side by side.
+fn leave_paired_streets(host: &Host, pieces: &mut [Piece]) -> u64 {
+    let addressed = |way: usize| {
+        let hashes = pieces.iter().flat_map(|piece| &piece.streets).map(move |street| street[way]);
+        hashes.map(|hash| ((hash % host.ranks() as u64) as usize, hash))
+    };
+    let listed = hashbrown::HashSet::<u64>::from_iter(host.deliver(addressed(0)));
+    let are_paired = host.ask(addressed(1), |reverse| listed.contains(&reverse));
+    let paired = host.sum(are_paired.iter().filter(|&&is_paired| is_paired).count() as u64);
+    if 2 * paired <= host.sum(are_paired.len() as u64) {
+        return 0;
+    }
+    let mut are_paired = are_paired.into_iter();
+    for Piece { undirected, .. } in pieces {
+        for (index, is_paired) in
+            Vec::from_iter(undirected.iter_ones()).into_iter().zip(&mut are_paired)
+        {
+            undirected.set(index, !is_paired);
+        }
+    }
+    paired
 }

@@ -13,6 +13,8 @@ pub(super) struct Piece {
     pub vertices: Vec<u64>,
     /// For each record, whether it also leads back. Empty without a direction column.
     pub undirected: BitVec,
+    /// For each of those that does so by a `oneway` column, a hash of its names in either order.
+    pub streets: Vec<[u64; 2]>,
     /// The number of adjacency lists in the blocks before this one.
     pub lists_before: u64,
 }

@@ -1,6 +1,7 @@
 //! Parses lines that hold an edge each, or a vertex and its neighbours.
 
 use std::borrow::Cow;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
 use memchr::memchr_iter;
 
@@ -217,8 +218,12 @@ impl<'a> Parser<'a> {
             let is_two_way = way == Way::Both;
             self.piece.undirected.push(is_two_way && !self.is_self_loop([source, target]));
             self.tally.undirected += u64::from(is_two_way);
-            if is_two_way && direction.convention == Convention::OneWay {
-                self.tally.add_street(ends);
+            if is_two_way
+                && direction.convention == Convention::OneWay
+                && !self.is_self_loop([source, target])
+            {
+                let hash = |ends| BuildHasherDefault::<DefaultHasher>::new().hash_one(ends);
+                self.piece.streets.push([hash(ends), hash([ends[1], ends[0]])]);
             }
         }
         let weight = match rows.weight {

@@ -1,7 +1,5 @@
 //! What is counted and noticed in a run of lines.
 
-use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
-
 use serde::{Deserialize, Serialize};
 
 /// A line that cannot be read.
@@ -54,21 +52,12 @@ pub(super) struct Tally {
     pub late_weights: Sightings,
     /// Records that lead both ways, by their direction column.
     pub undirected: u64,
-    /// Zero if each two-way street among them has a row for each way, and almost surely not otherwise.
-    pub unpaired_streets: u64,
     /// Adjacency lists, and how many there are up to the last that is not empty.
     pub lists: u64,
     pub filled_lists: u64,
 }
 
 impl Tally {
-    /// Counts a two-way street between these names. A row for the other way cancels it.
-    pub fn add_street(&mut self, [source, target]: [&[u8]; 2]) {
-        let hash = |ends: [&[u8]; 2]| BuildHasherDefault::<DefaultHasher>::new().hash_one(ends);
-        let surplus = hash([source, target]).wrapping_sub(hash([target, source]));
-        self.unpaired_streets = self.unpaired_streets.wrapping_add(surplus);
-    }
-
     /// Adds the lines that follow.
     pub fn append(&mut self, next: Self) {
         if self.fault.is_some() {
@@ -86,7 +75,6 @@ impl Tally {
         self.lines += next.lines;
         self.records += next.records;
         self.undirected += next.undirected;
-        self.unpaired_streets = self.unpaired_streets.wrapping_add(next.unpaired_streets);
         self.lists += next.lists;
     }
 }

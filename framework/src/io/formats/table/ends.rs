@@ -55,7 +55,7 @@ impl Table<'_> {
         rivals.retain(|rival| !is_named(rival) && !self.are_times(*rival));
         let ends = match (self.are_times(named), rivals.is_empty(), self.owners_of_span(named)) {
             (true, false, _) => rivals.remove(0),
-            (true, true, Some(owners)) => {
+            (true, true, Some(owners)) if self.go_together(owners) => {
                 rivals.push(named);
                 owners
             }
@@ -91,6 +91,7 @@ impl Table<'_> {
             let name = &self.names[*column];
             !named.contains(column)
                 && !is_row_numbers(name)
+                && !(headings::is_weight(name) || headings::is_length(name))
                 && !headings::words(name).contains(&word)
         };
         let twins = headings::twins(&self.names).filter(|twins| twins.iter().all(is_other));
@@ -105,6 +106,13 @@ impl Table<'_> {
             _ => None,
         };
         owners.filter(|&owners| self.may_be_ends(owners) && !self.are_times(owners))
+    }
+
+    /// Whether two columns are named as ends are, or one leads on where the other has led.
+    fn go_together(&self, columns: [usize; 2]) -> bool {
+        let [first, second] = columns.map(|column| cells(self.body, column));
+        headings::twins(&self.names) == Some(columns)
+            || 2 * shared(&first, &second) >= distinct(&first).len().max(distinct(&second).len())
     }
 
     /// The first two columns, less row numbers and a label between the ends.
@@ -170,15 +178,17 @@ impl Table<'_> {
             ));
             read
         };
-        if is_index && distinct(&first).len() == first.len() && self.may_be_ends(later) {
-            return doubt(later, usual, "column 1 is the source and holds no row numbers");
-        }
         let is_time = |column| self.holds_times(column);
-        if is_time(a) && !is_time(b) && !is_time(c) && self.may_be_ends(later) {
-            // Vertices lead on to others, which the shops and sales of a day do not.
-            return match shared(&middle, &last) > 0 {
-                true => doubt(later, usual, "column 1 is the source and not a time"),
-                false => doubt(usual, later, "column 1 is a time"),
+        let other_role = match is_index && distinct(&first).len() == first.len() {
+            true => Some("row numbers"),
+            false => (is_time(a) && !is_time(b) && !is_time(c)).then_some("times"),
+        };
+        if let Some(role) = other_role.filter(|_| self.may_be_ends(later)) {
+            // Ids may look like times by chance, so only a header or a written date is believed.
+            let is_declared = !self.names.is_empty() || time_in(&first) == Some(Time::Written);
+            return match is_declared && self.go_together(later) {
+                true => doubt(later, usual, &format!("column 1 is the source and holds no {role}")),
+                false => doubt(usual, later, &format!("column 1 holds {role}")),
             };
         }
         let (rows, labels, targets) = (first.len(), distinct(&middle).len(), distinct(&last).len());

@@ -63,8 +63,12 @@ pub(crate) fn vertex_values(
     }
     if let (None, Some(row)) = (header, rows.first()) {
         let commented = commented_names(&sample, separator, row.content.len());
-        names =
-            commented.filter(|names| headings::vertex_column(names).is_some()).unwrap_or_default();
+        names = commented
+            .filter(|names| {
+                let has = |test: fn(&str) -> bool| names.iter().any(|name| test(name));
+                has(headings::is_vertex) && (has(headings::is_weight) || has(headings::is_length))
+            })
+            .unwrap_or_default();
     }
     let named = columns::find(&wanted, &names);
     let named = named.map_err(|column| columns::no_column(context, column, &names))?.pop();

@@ -103,6 +103,7 @@ impl Table<'_> {
     fn is_renamed_index(&self, column: usize) -> bool {
         let (name, values) = (&self.names[column], cells(self.body, column));
         (name == "X" || name.starts_with("X."))
+            && !self.names.iter().any(|other| other == "Y")
             && integers(&values).is_some()
             && distinct(&values).len() == values.len()
             && self.names[..column]
