@@ -130,8 +130,10 @@ impl<'a> Records<'a> {
 /// The chunks in order. The memory of those that were dropped goes back to the system now and then.
 fn draining(chunks: Vec<Chunk>) -> impl Iterator<Item = Chunk> {
     let bytes = |chunk: &Chunk| chunk.len() * (8 + chunk.weights.width().bytes());
-    let step = (chunks.iter().map(bytes).sum::<usize>() / 16).max(8 * HUGE_PAGE);
-    let mut taken = 0;
+    let total: usize = chunks.iter().map(bytes).sum();
+    let step = (total / 16).max(4 * HUGE_PAGE);
+    // What earlier stages have freed goes at once, unless the graph is small.
+    let mut taken = if total > step { step } else { 0 };
     chunks.into_iter().inspect(move |chunk| {
         taken += bytes(chunk);
         if taken > step {
