@@ -89,10 +89,9 @@ impl Table<'_> {
         let word = headings::plain(&self.names[named[0]]);
         let is_other = |column: &usize| {
             let name = &self.names[*column];
-            !named.contains(column)
-                && !is_row_numbers(name)
-                && !(headings::is_weight(name) || headings::is_length(name))
-                && !headings::words(name).contains(&word)
+            let has_role =
+                is_row_numbers(name) || headings::is_weight(name) || headings::is_length(name);
+            !(named.contains(column) || has_role || headings::words(name).contains(&word))
         };
         let twins = headings::twins(&self.names).filter(|twins| twins.iter().all(is_other));
         let values = named.map(|column| cells(self.body, column));
