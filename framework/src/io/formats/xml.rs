@@ -34,7 +34,10 @@ impl Xml {
     pub fn new(mut source: Source) -> Result<Self> {
         let head = decode(source.fill(100)?).to_lowercase();
         let declaration = head.split('>').next().unwrap_or_default();
-        if ["8859-1", "latin", "1252"].iter().any(|name| declaration.contains(name)) {
+        if ["8859-1", "latin-1", "latin_1", "latin1", "1252"]
+            .iter()
+            .any(|name| declaration.contains(name))
+        {
             let path = source.path.clone();
             source = Source::produced(&path, move |text| {
                 text.extend(decode(&source.take(1 << 16)?).bytes());

@@ -158,6 +158,12 @@ fn graphml_gives_names_directions_and_weights() {
         (mixed.listing().as_str(), mixed.named_by_numbers),
         ("1>2:9 2>3:9 3>2:9 3>4:9 4>3:9", true)
     );
+    let declaring = |encoding: &str| {
+        let body = b"<graphml><graph><edge source='\xe9' target='b'/></graph></graphml>";
+        [format!("<?xml version='1.0' encoding='{encoding}'?>").as_bytes(), body].concat()
+    };
+    assert_eq!(graph("g", declaring("latin-1"), "").listing(), "é>b:1");
+    assert_refused("g", declaring("latin2"), "", "cannot be read");
     let latin = b"<?xml version='1.0' encoding='ISO-8859-1'?><graphml><graph><edge source='\xe9' target='b'/></graph></graphml>";
     assert_eq!(graph("g", latin, "").listing(), "é>b:1");
 }
