@@ -49,18 +49,23 @@ class _Changing:
         """Takes note of a batch's vertices unless it is refused. Ctrl-C does not stop a batch."""
         with self._lock:
             requests, vertices = self._translate(changes, verbs)
-            before, dropped = (self._vertices, self._dropped), set(self._dropped)
-            for verb, first, second, _ in requests:
-                if verb == "drop":
-                    dropped.add(first)
-                elif verb in CREATING:
-                    dropped -= {first, second}
-            self._vertices, self._dropped = vertices, dropped
+            is_refused = False
             try:
                 return update(requests)
             except ValueError:
-                self._vertices, self._dropped = before
+                is_refused = True
                 raise
+            finally:
+                if not is_refused:
+                    self._vertices = vertices
+                    self._note_drops(requests)
+
+    def _note_drops(self, requests: list[Request]) -> None:
+        for verb, first, second, _ in requests:
+            if verb == "drop":
+                self._dropped.add(first)
+            elif verb in CREATING:
+                self._dropped -= {first, second}
 
     def _translate(
         self, changes: Iterable[Change], verbs: Iterable[str]
