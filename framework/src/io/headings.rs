@@ -95,6 +95,10 @@ pub(super) fn is_length(name: &str) -> bool {
     LENGTHS.contains(&plain(name.split([' ', '_', '-', ':']).next().unwrap_or_default()).as_str())
 }
 
+pub(super) fn is_weight_or_length(name: &str) -> bool {
+    is_weight(name) || is_length(name)
+}
+
 /// Whether it says how long an edge takes, as `travel_time` does and `update_time` does not.
 pub(super) fn is_duration(name: &str) -> bool {
     let words = words(name);

@@ -48,8 +48,8 @@ pub(super) fn number(
 
 /// The directory of names that every rank knows.
 fn even_blocks(host: &Host, names: &KeySet) -> Directory {
-    let start = |rank| (names.len() as u128 * rank as u128 / host.ranks() as u128) as usize;
-    Directory::new(host, Names::Numbers(names.slice(start(host.rank())..start(host.rank() + 1))))
+    let own = crate::io::part(names.len() as u64, host.rank(), host.ranks());
+    Directory::new(host, Names::Numbers(names.slice(own.start as usize..own.end as usize)))
 }
 
 /// As [`compact`] for keys that are ids, but ids stay their own places on a single rank, and on one

@@ -216,12 +216,10 @@ impl<'a> Parser<'a> {
                 (source, target) = (target, source);
             }
             let is_two_way = way == Way::Both;
-            self.piece.undirected.push(is_two_way && !self.is_self_loop([source, target]));
+            let leads_back = is_two_way && !self.is_self_loop([source, target]);
+            self.piece.undirected.push(leads_back);
             self.tally.undirected += u64::from(is_two_way);
-            if is_two_way
-                && direction.convention == Convention::OneWay
-                && !self.is_self_loop([source, target])
-            {
+            if leads_back && direction.convention == Convention::OneWay {
                 let hash = |ends| BuildHasherDefault::<DefaultHasher>::new().hash_one(ends);
                 self.piece.streets.push([hash(ends), hash([ends[1], ends[0]])]);
             }
@@ -368,7 +366,7 @@ impl<'a> Parser<'a> {
         if rows.keeps_weights() {
             return self.weight(value().unwrap_or_default().as_bytes(), ends, fields).map(Some);
         }
-        let may_weigh = |(key, _)| headings::is_weight(key) || headings::is_length(key);
+        let may_weigh = |(key, _)| headings::is_weight_or_length(key);
         let is_watching = !rows.attribute.is_empty() && rows.weight == WeightAt::Nowhere;
         if is_watching && attributes(record).any(may_weigh) {
             self.tally.late_weights.add(self.line, &rows.attribute);

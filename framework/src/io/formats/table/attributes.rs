@@ -79,10 +79,9 @@ pub(crate) fn choose(
                 .error("--columns must start with source,target, as the rest are attributes"));
         }
     };
-    let reverse = names.iter().find(|name| {
-        reversed_name(name)
-            .is_some_and(|name| headings::is_length(&name) || headings::is_weight(&name))
-    });
+    let reverse = names
+        .iter()
+        .find(|name| reversed_name(name).is_some_and(|name| headings::is_weight_or_length(&name)));
     if let Some(name) = reverse.filter(|_| context.options.direction().is_none()) {
         info.warnings.push(context.remark(format_args!(
             "the attribute {} is ignored, so each edge leads as the file says; --directed or \

@@ -114,9 +114,7 @@ impl Table<'_> {
             weight.map_or(headings::is_length(&self.names[cost]), |weight| weight == cost)
         });
         let costs = costs.filter(|_| !context.options.directed);
-        let unused = reversed
-            .iter()
-            .find(|(_, name)| headings::is_length(name) || headings::is_weight(name));
+        let unused = reversed.iter().find(|(_, name)| headings::is_weight_or_length(name));
         if let (None, Some(&(column, _))) = (costs, unused) {
             info.warnings.push(context.remark(format_args!(
                 "column {} is ignored, so each edge leads only as it is listed; it counts without \

@@ -89,8 +89,7 @@ impl Table<'_> {
         let word = headings::plain(&self.names[named[0]]);
         let is_other = |column: &usize| {
             let name = &self.names[*column];
-            let has_role =
-                is_row_numbers(name) || headings::is_weight(name) || headings::is_length(name);
+            let has_role = is_row_numbers(name) || headings::is_weight_or_length(name);
             !(named.contains(column) || has_role || headings::words(name).contains(&word))
         };
         let twins = headings::twins(&self.names).filter(|twins| twins.iter().all(is_other));
@@ -158,11 +157,7 @@ impl Table<'_> {
         if headings::is_relation(&name(b)) || TRIPLES.contains(&&*columns.map(name).concat()) {
             return outer;
         }
-        if self
-            .names
-            .get(c)
-            .is_some_and(|name| headings::is_weight(name) || headings::is_length(name))
-        {
+        if self.names.get(c).is_some_and(|name| headings::is_weight_or_length(name)) {
             return usual;
         }
         let is_index = matches!(&*name(a), "index" | "level0" | "rowid" | "rownames");

@@ -66,7 +66,7 @@ pub(crate) fn vertex_values(
         names = commented
             .filter(|names| {
                 let has = |test: fn(&str) -> bool| names.iter().any(|name| test(name));
-                has(headings::is_vertex) && (has(headings::is_weight) || has(headings::is_length))
+                has(headings::is_vertex) && has(headings::is_weight_or_length)
             })
             .unwrap_or_default();
     }
